@@ -1,0 +1,31 @@
+# Each folder lists its own files in a build.am.
+
+AM_CPPFLAGS = -D_GNU_SOURCE -include config.h -I$(srcdir)/daemon -I$(srcdir) -I$(builddir) \
+	$(DEPENDENCIES_CFLAGS)
+AM_CFLAGS = $(PROJECT_CFLAGS)
+AM_LDFLAGS = $(PROJECT_LDFLAGS)
+ARFLAGS = cr
+
+BUILT_SOURCES =
+CLEANFILES =
+EXTRA_DIST = README.md .clang-format .clang-tidy
+check_PROGRAMS =
+noinst_PROGRAMS =
+
+# All of daemon/ but main(). initctl and the tests link the very code that PID 1 runs.
+noinst_LIBRARIES = daemon/libdaemon.a
+daemon_libdaemon_a_SOURCES =
+LDADD = daemon/libdaemon.a $(DEPENDENCIES_LIBS)
+TEST_LDADD = $(LDADD) $(CMOCKA_LIBS)
+
+include daemon/base/build.am
+include daemon/rc/build.am
+include daemon/props/build.am
+include daemon/services/build.am
+include daemon/devices/build.am
+include daemon/storage/build.am
+include daemon/actions/build.am
+include daemon/control/build.am
+include daemon/boot/build.am
+include tests/unit/build.am
+include tests/vm/build.am
