@@ -16,7 +16,7 @@ noinst_PROGRAMS =
 noinst_LIBRARIES = daemon/libdaemon.a
 daemon_libdaemon_a_SOURCES =
 LDADD = daemon/libdaemon.a $(DEPENDENCIES_LIBS)
-TEST_LDADD = $(LDADD) $(CMOCKA_LIBS)
+UNIT_LIBS = $(LDADD) $(CMOCKA_LIBS)
 
 include daemon/base/build.am
 include daemon/rc/build.am

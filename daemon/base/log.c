@@ -111,6 +111,17 @@ void log_at(int level, const char *format, ...)
 	va_end(arguments);
 }
 
+void log_last_words(const char *format, ...)
+{
+	char raw[MAX_LINE], text[MAX_LINE];
+	va_list arguments;
+	va_start(arguments, format);
+	vsnprintf(raw, sizeof(raw), format, arguments);
+	va_end(arguments);
+	escape_into(text, sizeof(text), raw, strlen(raw));
+	write_out(LOG_CRIT, text);
+}
+
 void log_limited(struct log_limit *limit, int level, const char *format, ...)
 {
 	if (now() - limit->window_start > BURST_WINDOW) {

@@ -22,6 +22,9 @@ void log_at(int level, const char *format, ...) _printf_(2, 3);
 #define log_info(...) log_at(LOG_INFO, __VA_ARGS__)
 #define log_debug(...) log_at(LOG_DEBUG, __VA_ARGS__)
 
+/* The last line before the end. It touches neither the heap nor the observer. */
+void log_last_words(const char *format, ...) _printf_(1, 2);
+
 /* For what a stranger can provoke at will: allows a burst, then counts what it holds back. */
 struct log_limit {
 	nsec_t window_start;
