@@ -2,9 +2,9 @@
 #include <ctype.h>
 
 #include "base/ids.h"
-#include "base/root.h"
 #include "base/text.h"
 #include "devices/config.h"
+#include "devices/helper.h"
 #include "rc/arguments.h"
 #include "rc/keywords.h"
 #include "rc/tokens.h"
@@ -128,12 +128,8 @@ static int parse_restorecon_folder(struct parser *parser, char *const *argv, str
 
 static int split_command(const char *text, struct strings *command, struct error *error)
 {
-	_cleanup_free_ char *copy = strdup(text);
-	if (!copy)
+	if (split_words(text, command) < 0)
 		return fail_memory(error);
-	for (char *rest = copy, *word; (word = next_word(&rest));)
-		if (strings_add(command, word) < 0)
-			return fail_memory(error);
 	return command->count > 0 ? 0 : refuse(error, -EINVAL, "the handler's program is empty");
 }
 

@@ -1,0 +1,7 @@
+/* Services that start when all of their `keycodes` are held down, on any input devices. */
+#pragma once
+
+#include "rc/config.h"
+
+/* Listens for the chords of `config`, in place of any before. With none, nothing is opened. */
+void keychords_follow(const struct config *config, void (*pressed)(const char *service));
