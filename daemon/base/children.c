@@ -125,17 +125,25 @@ static int spawn_with_output(char *const argv[], int output, pid_t *pid)
 	return -code;
 }
 
-static void log_output(const char *program, int fd)
+static void log_output(const char *program, int fd, int copy)
 {
 	_cleanup_fclose_ FILE *output = fdopen(fd, "r");
 	if (!output)
 		close(fd);
-	for (char line[512]; output && fgets(line, sizeof(line), output);)
+	for (char line[512]; output && fgets(line, sizeof(line), output);) {
+		if (copy >= 0)
+			best_effort(write(copy, line, strlen(line)));
 		if (*trim(line))
 			log_info("%s: %s", program, trim(line));
+	}
 }
 
 int run_program(char *const argv[], struct error *error)
+{
+	return run_program_copying(argv, -1, error);
+}
+
+int run_program_copying(char *const argv[], int copy, struct error *error)
 {
 	int output[2], status;
 	if (pipe2(output, O_CLOEXEC) < 0)
@@ -144,7 +152,7 @@ int run_program(char *const argv[], struct error *error)
 	pid_t pid = 0;
 	int result = spawn_with_output(argv, output[1], &pid);
 	close(output[1]);
-	log_output(basename(argv[0]), output[0]);
+	log_output(basename(argv[0]), output[0], copy);
 	if (result < 0)
 		return fail(error, result, "cannot run %s", argv[0]);
 	if (TEMP_FAILURE_RETRY(waitpid(pid, &status, 0)) < 0)

@@ -35,6 +35,8 @@ pid_t fork_connected_worker(const char *name, int type, int *fd);
 
 /* In a worker or an early stage: runs a program, logs its output, and returns its exit status. */
 int run_program(char *const argv[], struct error *error);
+/* The same, with a copy of the output written to `copy`. */
+int run_program_copying(char *const argv[], int copy, struct error *error);
 
 struct status_text {
 	char text[64];

@@ -22,6 +22,7 @@
 #define ALIGN_UP(value, unit) (((value) + (unit)-1) / (unit) * (unit))
 
 #define _printf_(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
+#define _packed_ __attribute__((packed))
 #define _cleanup_(function) __attribute__((cleanup(function)))
 #define _cleanup_free_ _cleanup_(free_pointer)
 #define _cleanup_close_ _cleanup_(close_fd)

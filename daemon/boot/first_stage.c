@@ -13,9 +13,11 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "boot/boot_modules.h"
+#include "boot/early_mounts.h"
 #include "boot/fatal.h"
 #include "boot/kernel_mounts.h"
 #include "boot/switch_root.h"
+#include "storage/fstab_load.h"
 
 #define DEFAULT_PATH "/system/bin:/usr/sbin:/usr/bin:/sbin:/bin"
 #define NEXT_STAGE "/system/bin/init"
@@ -27,11 +29,6 @@ void export_number(const char *name, long long number)
 	char text[32];
 	FORMAT(text, "%lld", number);
 	setenv(name, text, true);
-}
-
-static bool is_recovery(void)
-{
-	return exists("/system/bin/recovery");
 }
 
 static void note_console(const char *key, const char *value, void *found)
@@ -73,7 +70,7 @@ static void load_modules(void)
 	const char *list = NULL;
 	if (boot_config_is("mode", "charger"))
 		list = "modules.load.charger";
-	else if (is_recovery() && !boot_config_is("force_normal_boot", "1"))
+	else if (in_recovery() && !boot_config_is("force_normal_boot", "1"))
 		list = "modules.load.recovery";
 
 	struct error error;
@@ -138,7 +135,7 @@ static int leave_recovery(struct error *error)
 static int mount_root(struct error *error)
 {
 	int result = boot_config_is("force_normal_boot", "1") ? leave_recovery(error) : 0;
-	return result;
+	return result < 0 || in_recovery() ? result : early_mounts(error);
 }
 
 static void free_ramdisk(int old_root)
