@@ -160,11 +160,12 @@ static int map_if_needed(const struct fstab *fstab, struct error *error)
 	return 0;
 }
 
-/* Up to Android 9 /system is an ordinary mount, which has no /system of its own to boot from. */
+/* Up to Android 9 /system is an ordinary mount, with neither folder, and no root to enter. */
 static int enter_system(const struct fstab *fstab, struct error *error)
 {
 	const struct fstab_entry *system = fstab_find(fstab, "/system");
-	bool is_root = system && turn_of(system) == TURN_SYSTEM && exists("/system/system");
+	bool is_root = system && turn_of(system) == TURN_SYSTEM &&
+		       (exists("/system/system") || exists("/system/dev"));
 	return is_root ? switch_root("/system", error) : 0;
 }
 
