@@ -65,7 +65,10 @@ AS_IF([test "$enable_sanitizers" = yes],
 
 AS_IF([test "$enable_static" = yes], [
 	RCINIT_TRY_FLAG([PROGRAM_LDFLAGS], [-static-pie])
-	: "${PROGRAM_LDFLAGS:=-static}"], [PROGRAM_LDFLAGS=-pie])
+	: "${PROGRAM_LDFLAGS:=-static}"
+	dnl See daemon/base/no_nss.c.
+	PROGRAM_LDFLAGS="$PROGRAM_LDFLAGS -Wl,-u,__wrap_getaddrinfo"
+	PROGRAM_LDFLAGS="$PROGRAM_LDFLAGS,--wrap=getaddrinfo,--wrap=getservbyname,--wrap=getprotobynumber"], [PROGRAM_LDFLAGS=-pie])
 
 AC_SUBST([PROJECT_CFLAGS])
 AC_SUBST([PROJECT_LDFLAGS])

@@ -8,7 +8,7 @@ const char *describe_cause(struct cause cause, struct cause_text *storage)
 	unsigned number = cause.number;
 	switch (cause.kind) {
 	case CAUSE_INIT:
-		FORMAT(storage->text, "init (%s)", cause.text);
+		FORMAT(storage->text, cause.text ? "init (%s)" : "init", cause.text);
 		break;
 	case CAUSE_SCRIPT:
 		FORMAT(storage->text, "%s:%u", cause.text, number);

@@ -10,7 +10,7 @@ struct origin {
 
 enum cause_kind {
 	CAUSE_NONE,
-	CAUSE_INIT,      /* init's own decision; `text` says which */
+	CAUSE_INIT,      /* init's own decision; `text`, if any, says which */
 	CAUSE_SCRIPT,    /* a line of a script or .prop file: `text` and `number` */
 	CAUSE_ONRESTART, /* the same, for an `onrestart` line */
 	CAUSE_CLIENT,    /* a process: `number` is its pid */

@@ -19,6 +19,12 @@ int refuse(struct error *error, int code, const char *format, ...) _printf_(3, 4
 /* Puts "TEXT: " before what a callee wrote, and returns `code`. */
 int wrap(struct error *error, int code, const char *format, ...) _printf_(3, 4);
 
+/* Whether the same call may well work later: memory, processes or descriptors have run out. */
+static inline bool is_shortage(int code)
+{
+	return code == -ENOMEM || code == -EAGAIN || code == -EMFILE || code == -ENFILE;
+}
+
 static inline int fail_memory(struct error *error)
 {
 	refuse(error, -ENOMEM, "out of memory");

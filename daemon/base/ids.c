@@ -91,7 +91,7 @@ static int load_file(struct name **table, const char *partition, const char *fil
 	_cleanup_(buffer_free) struct buffer text = {};
 	FORMAT(path, "%s/etc/%s", partition, file);
 	int result = root_read(path, &text, NULL);
-	if (result == -ENOMEM || result == -EMFILE || result == -ENFILE)
+	if (is_shortage(result))
 		return result;
 	return result < 0 ? 0 : add_names(table, text.data);
 }
@@ -133,6 +133,11 @@ void ids_forget(void)
 void ids_allow_any_oem(void)
 {
 	known.any_oem = true;
+}
+
+bool ids_are_any_oem(void)
+{
+	return known.any_oem;
 }
 
 static bool find_in(struct name *table, const char *word, id_t *id)
@@ -211,20 +216,31 @@ static bool parse_id(const char *word, id_t *id)
 	return isdigit((unsigned char)word[0]) && !*end && number < UINT32_MAX;
 }
 
+/* Android looks every name up as a user, so a user's name is also a group's. */
+static bool find_name(const char *word, bool is_group, id_t *id)
+{
+	return find_in(is_group ? known.groups : known.users, word, id) ||
+	       (isalpha((unsigned char)word[0]) && find_builtin(word, id)) ||
+	       find_in(known.users, word, id) || find_oem(word, id) || find_app(word, id);
+}
+
 static int resolve(const char *word, bool is_group, id_t *id, struct error *error)
 {
 	if (parse_id(word, id))
 		return 0;
 	int result = load();
-	if (result < 0)
-		return fail(error, result, "cannot read the passwd and group files");
-
-	/* Android looks every name up as a user, so a user's name is also a group's. */
-	struct name *own = is_group ? known.groups : known.users;
-	if (find_in(own, word, id) || (isalpha((unsigned char)word[0]) && find_builtin(word, id)) ||
-	    find_in(known.users, word, id) || find_oem(word, id) || find_app(word, id))
+	if (result == 0 && find_name(word, is_group, id))
 		return 0;
 
+	/* A script may have added the name since the files were read. */
+	known.loaded = false;
+	result = result ?: load();
+	if (result < 0)
+		return fail(error, result, "cannot read the passwd and group files");
+	if (find_name(word, is_group, id))
+		return 0;
+
+	const struct name *own = is_group ? known.groups : known.users;
 	const char *kind = is_group ? "group" : "user";
 	return refuse(error, -ESRCH, "cannot set %s \"%s\": no such %s%s", kind, word, kind,
 		      suggest_name(&(struct suggestion){ .wanted = word }, own));

@@ -13,3 +13,4 @@ void ids_forget(void);
 int ids_add_passwd(char *text);
 /* Lets `oem_N` name any id from 2900 to 9996, as devices launched before Android 10 may. */
 void ids_allow_any_oem(void);
+bool ids_are_any_oem(void);

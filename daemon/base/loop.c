@@ -103,20 +103,29 @@ static void ignore_message(int severity, const char *message)
 	(void)severity, (void)message;
 }
 
+static struct event_base *new_base(void)
+{
+	struct event_config *settings = event_config_new();
+	if (!settings)
+		return NULL;
+	event_config_set_flag(settings, EVENT_BASE_FLAG_NOLOCK | EVENT_BASE_FLAG_IGNORE_ENV |
+						EVENT_BASE_FLAG_NO_CACHE_TIME);
+	event_config_require_features(settings, EV_FEATURE_O1);
+	struct event_base *base = event_base_new_with_config(settings);
+	event_config_free(settings);
+	return base;
+}
+
 int loop_init(void)
 {
 	/* Callers report each failure with its context; libevent would add a line to stderr. */
 	event_set_log_callback(ignore_message);
 
-	struct event_config *settings = event_config_new();
-	if (!settings)
-		return -ENOMEM;
-	event_config_set_flag(settings, EVENT_BASE_FLAG_NOLOCK | EVENT_BASE_FLAG_IGNORE_ENV |
-						EVENT_BASE_FLAG_NO_CACHE_TIME);
-	loop.base = event_base_new_with_config(settings);
-	event_config_free(settings);
+	loop.base = loop.base ?: new_base();
 	if (!loop.base)
 		return -ENOMEM;
+	if (watch_fd(&loop.clock) >= 0)
+		return 0;
 
 	_cleanup_close_ int fd = timerfd_create(CLOCK_BOOTTIME, TFD_CLOEXEC | TFD_NONBLOCK);
 	int result = fd < 0 ? -errno : watch_start(&loop.clock, fd, EV_READ, run_timers);

@@ -110,6 +110,29 @@ int open_safely(const char *path, int flags, mode_t mode, struct error *error)
 	return fd < 0 ? fail_errno(error, "cannot open %s", path) : fd;
 }
 
+int open_through_links(const char *path, int flags, mode_t mode, struct error *error)
+{
+	char current[PATH_MAX], target[PATH_MAX];
+	if (FORMAT(current, "%s", path) < 0)
+		return fail(error, -ENAMETOOLONG, "cannot open %s", path);
+	for (int links = 0;; links++) {
+		int fd = open_safely(current, flags, mode, error);
+		struct stat link;
+		_cleanup_(place_close) struct place place = PLACE_INIT;
+		if (fd != -ELOOP || links == MAX_SYMLINKS ||
+		    place_open(&place, current, NULL) < 0 ||
+		    fstatat(place.folder, place.name, &link, AT_SYMLINK_NOFOLLOW) < 0 ||
+		    !only_root_can_plant(place.folder, &link))
+			return fd;
+
+		ssize_t length = readlinkat(place.folder, place.name, target, sizeof(target));
+		char *name = length > 0 && target[0] == '/' ? current : basename(current);
+		if (length <= 0 || format_into(name, current + sizeof(current) - name, "%.*s",
+					       (int)length, target) < 0)
+			return fd;
+	}
+}
+
 int open_for_writing(const char *path, struct error *error)
 {
 	label_next_file(path, S_IFREG);

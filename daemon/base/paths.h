@@ -20,6 +20,8 @@ void place_close(struct place *place);
 
 /* Opens a file through place_open(), never following the last component. */
 int open_safely(const char *path, int flags, mode_t mode, struct error *error);
+/* The same, but a last component that is a symlink which only root can have made is followed. */
+int open_through_links(const char *path, int flags, mode_t mode, struct error *error);
 /* As the `write` command does: created with mode 0600 and its label, or truncated. */
 int open_for_writing(const char *path, struct error *error);
 

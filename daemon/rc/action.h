@@ -19,6 +19,7 @@ struct action {
 	struct condition *conditions;
 	size_t condition_count;
 	unsigned references;
+	unsigned number; /* Its place in the configuration, as last counted for a re-exec. */
 	bool is_queued;
 
 	/* For `initctl why`. */

@@ -16,6 +16,7 @@ enum keyword_flags {
 	EXPANDS_EARLY = 1 << 5, /* An option whose arguments expand as it is parsed. */
 	GUARDS = 1 << 6,
 	ONCE = 1 << 7,
+	OUTDATES_WORKERS = 1 << 8, /* It changes what a worker has inherited from init. */
 };
 
 struct keyword {

@@ -30,7 +30,7 @@ static int complain(struct config *config, struct origin from, int code, const s
 	FOR_EACH(kind, kinds)
 		if (kind->code == code)
 			rule = kind->rule;
-	config->is_incomplete |= code == -ENOMEM || code == -EMFILE || code == -ENFILE;
+	config->is_incomplete |= is_shortage(code);
 	report(&config->problems, from, rule, "%s", error->text);
 	return code;
 }

@@ -6,7 +6,6 @@
 #include "rc/release.h"
 #include "rc/tokens.h"
 
-#define MAX_SERVICE_NAME 92
 #define LAST_API_LEVEL_WITHOUT_USER 202404
 
 struct parser {
@@ -30,7 +29,7 @@ static bool is_header(const struct statement *statement)
 /* Reports `parser->error`. A shortage is not the script's fault, and spoils the whole config. */
 static void complain(struct parser *parser, struct origin origin, int code, enum rule_id rule)
 {
-	if (code == -ENOMEM || code == -EMFILE || code == -ENFILE) {
+	if (is_shortage(code)) {
 		parser->config->is_incomplete = true;
 		rule = RULE_unreadable;
 	}

@@ -28,6 +28,15 @@ void report(struct problems *problems, struct origin origin, enum rule_id rule, 
 		problems->lost++;
 }
 
+void problems_move(struct problems *problems, struct problems *from)
+{
+	for (size_t i = 0; i < from->count; i++)
+		report(problems, from->items[i].origin, from->items[i].rule, "%s",
+		       from->items[i].text);
+	problems->lost += from->lost;
+	problems_free(from);
+}
+
 void problems_log(struct problems *problems)
 {
 	for (; problems->logged < problems->count; problems->logged++) {

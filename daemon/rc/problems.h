@@ -37,6 +37,8 @@ struct problems {
 
 void report(struct problems *problems, struct origin origin, enum rule_id rule, const char *format,
 	    ...) _printf_(4, 5);
+/* Appends those of `from`, which is left empty. */
+void problems_move(struct problems *problems, struct problems *from);
 /* Logs those that have not been logged yet. */
 void problems_log(struct problems *problems);
 void problems_free(struct problems *problems);

@@ -22,6 +22,7 @@ struct spec {
 	UT_hash_handle hh;
 };
 
+#define MAX_SERVICE_NAME 92
 #define MAX_OPTIONS 1024
 
 /* Takes `header`, also when it fails. */
