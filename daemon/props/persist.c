@@ -1,0 +1,357 @@
+#include "props/persist.h"
+
+#include <sys/statvfs.h>
+
+#include "base/channel.h"
+#include "base/children.h"
+#include "base/files.h"
+#include "base/host.h"
+#include "base/log.h"
+#include "base/root.h"
+#include "base/text.h"
+#include "props/properties.h"
+#include "props/store_worker.h"
+
+#define CHECKPOINT_DELAY (500 * MILLISECOND)
+#define RETRY_DELAY SECOND
+#define MAX_WAITING 200000
+
+/* A load, or a change of one name. Jobs are done in order. */
+struct job {
+	STAILQ_ENTRY(job) link;
+	struct completion *completion;
+	struct cause cause;
+	const char *value;
+	char name[]; /* Empty for a load. */
+};
+
+static struct {
+	struct records records; /* As they are on disk. */
+	bool is_loaded, is_behind, is_answering;
+	STAILQ_HEAD(, job) jobs;
+	size_t waiting, waiting_bytes;
+
+	/* The worker lives only until the store is at rest. */
+	struct channel channel;
+	enum store_request asked; /* 0 if it is idle. */
+	size_t jobs_asked;
+	struct timer timer;
+} persist = { .jobs = STAILQ_HEAD_INITIALIZER(persist.jobs) };
+
+static void advance(void);
+
+const char *persist_folder(void)
+{
+	static const char *folder;
+	if (!folder && !streq(runtime_folder(), "/dev"))
+		folder = format_new("%s/property", runtime_folder());
+	return folder ?: "/data/property";
+}
+
+static void stop_worker(void)
+{
+	int fd = watch_fd(&persist.channel.reader);
+	channel_stop(&persist.channel);
+	close_fd(&fd);
+}
+
+static size_t size_of(const char *name, const char *value)
+{
+	return strlen(name) + strlen(value ?: "");
+}
+
+static void finish_job(int result, const struct error *error)
+{
+	_cleanup_free_ struct job *job = STAILQ_FIRST(&persist.jobs);
+	STAILQ_REMOVE_HEAD(&persist.jobs, link);
+	persist.waiting--;
+	persist.waiting_bytes -= size_of(job->name, job->value);
+	if (job->completion)
+		job->completion->done(job->completion, result, error);
+}
+
+static void finish_changes(int result, const struct error *cause)
+{
+	static struct log_limit failures;
+	for (size_t left = persist.jobs_asked; left > 0; left--) {
+		const struct job *job = STAILQ_FIRST(&persist.jobs);
+		struct error error = *cause;
+		int outcome = result < 0 ? -EIO : 0;
+		if (outcome == 0 && records_put(&persist.records, job->name, job->value) < 0)
+			outcome = fail_memory(&error);
+		if (outcome == 0 && job->value)
+			outcome = property_set(job->name, job->value, job->cause, &error);
+		if (outcome < 0)
+			log_limited(&failures, LOG_ERR, "%s cannot set %.200s: %s",
+				    CAUSE_TEXT(job->cause), job->name, error.text);
+		finish_job(outcome, &error);
+	}
+}
+
+static void apply_loaded(void)
+{
+	struct record *record, *next;
+	HASH_ITER(hh, persist.records.first, record, next) {
+		struct error error;
+		if (property_set(record->name, record->value, by_init("the persistent store"),
+				 &error) < 0)
+			log_warning("cannot set the saved property %s: %s", record->name,
+				    error.text);
+		if (!is_saved_name(record->name))
+			records_put(&persist.records, record->name, NULL);
+	}
+	persist.is_loaded = true;
+	property_publish("ro.persistent_properties.ready", "true");
+}
+
+static void on_retry(struct timer *timer)
+{
+	(void)timer;
+	advance();
+}
+
+/* False if the load should be tried again, because going on without it would lose values. */
+static bool finish_load(int result, struct error *error, const char *values, size_t size)
+{
+	struct records loaded = {};
+	if (result == 0 && records_decode(&loaded, values, size, false) < 0)
+		result = fail_memory(error);
+	if (result < 0) {
+		records_free(&loaded);
+		log_error("%s", error->text);
+	}
+	if (result < 0 && result != -ENOTDIR && result != -EPERM && result != -EACCES)
+		return false;
+
+	records_free(&persist.records);
+	persist.records = loaded;
+	apply_loaded();
+	finish_job(0, error);
+	return true;
+}
+
+static void answer(int result, struct error *error, const char *values, size_t size)
+{
+	enum store_request asked = persist.asked;
+	bool should_retry = false;
+	persist.is_answering = true;
+	if (asked == STORE_COMMIT)
+		finish_changes(result, error);
+	else if (asked == STORE_LOAD)
+		should_retry = !finish_load(result, error, values, size);
+	else if (asked == STORE_CHECKPOINT && result < 0)
+		log_error("%s; the values are safe in " JOURNAL_FILE, error->text);
+	persist.is_answering = false;
+
+	persist.asked = 0;
+	persist.is_behind = asked == STORE_COMMIT ? persist.is_behind || result == 0
+						  : persist.is_behind && !asked;
+	if (should_retry) {
+		stop_worker();
+		timer_start(&persist.timer, now() + RETRY_DELAY, on_retry);
+	}
+}
+
+static void on_rest(struct timer *timer);
+
+static void go_on(void)
+{
+	if (persist.timer.expired == on_retry)
+		return;
+	if (!STAILQ_EMPTY(&persist.jobs))
+		advance();
+	else if (persist.is_behind)
+		timer_start(&persist.timer, now() + CHECKPOINT_DELAY, on_rest);
+	else
+		stop_worker();
+}
+
+static bool on_reply(struct channel *channel, const char *frame, size_t size)
+{
+	struct store_reply reply;
+	memcpy(&reply, frame, sizeof(reply));
+	char *text = (char *)frame + sizeof(reply);
+	const char *values = text + strlen(text) + 1;
+
+	struct error error;
+	refuse(&error, 0, "%s", text);
+	struct lines notes = { .rest = reply.result == 0 ? text : NULL };
+	for (const char *note; (note = next_line(&notes));)
+		log_warning("%s", note);
+
+	answer(reply.result, &error, values, frame + size - values);
+	/* One request is out at a time, so nothing follows this frame. */
+	buffer_free(&channel->input);
+	go_on();
+	return false;
+}
+
+static void on_worker_lost(struct channel *channel, int code)
+{
+	(void)channel;
+	struct error error;
+	stop_worker();
+	/* It may have written what is now refused, so a checkpoint must follow. */
+	persist.is_behind |= persist.asked == STORE_COMMIT;
+	answer(fail(&error, code, "the store's worker failed"), &error, NULL, 0);
+	go_on();
+}
+
+static int start_worker(void)
+{
+	if (watch_fd(&persist.channel.reader) >= 0)
+		return 0;
+	_cleanup_close_ int fd = -1;
+	pid_t pid = fork_connected_worker("init:persist", SOCK_STREAM, &fd);
+	if (pid == 0)
+		store_worker_main(fd, persist_folder(), persist.records);
+
+	persist.channel = (struct channel){ on_reply, on_worker_lost, MAX_STORE_FRAME };
+	int result = pid < 0 ? pid : channel_start(&persist.channel, fd);
+	if (result == 0)
+		TAKE_FD(fd);
+	return result;
+}
+
+static void ask(enum store_request request, const struct buffer *changes)
+{
+	timer_stop(&persist.timer);
+	persist.asked = request;
+	int result = changes->failed ? -ENOMEM : start_worker();
+	char *frame = result < 0 ? NULL : channel_add_frame(&persist.channel, 1 + changes->size);
+	if (frame) {
+		frame[0] = request;
+		memcpy(frame + 1, buffer_text(changes), changes->size);
+	}
+	result = result ?: channel_flush(&persist.channel);
+	if (result < 0)
+		on_worker_lost(&persist.channel, result);
+}
+
+/* All the changes that have gathered share one flush. */
+static void advance(void)
+{
+	const struct job *job = STAILQ_FIRST(&persist.jobs);
+	if (!job || persist.asked || persist.is_answering)
+		return;
+
+	_cleanup_(buffer_free) struct buffer changes = {};
+	for (persist.jobs_asked = 0; job && *job->name; job = STAILQ_NEXT(job, link)) {
+		journal_add_change(&changes, job->name, job->value);
+		persist.jobs_asked++;
+	}
+	ask(persist.jobs_asked > 0 ? STORE_COMMIT : STORE_LOAD, &changes);
+}
+
+static void on_rest(struct timer *timer)
+{
+	(void)timer;
+	ask(STORE_CHECKPOINT, &(struct buffer){});
+}
+
+static int add_job(const char *name, const char *value, struct cause cause,
+		   struct completion *completion, struct error *error)
+{
+	if (persist.waiting == MAX_WAITING)
+		return refuse(error, -ENOBUFS, "%d changes are waiting for the disk", MAX_WAITING);
+	struct job *job = malloc(sizeof(*job) + size_of(name, value) + 2);
+	if (!job)
+		return fail_memory(error);
+	*job = (struct job){ .completion = completion, .cause = cause };
+	char *end = stpcpy(job->name, name) + 1;
+	job->value = value ? strcpy(end, value) : NULL;
+
+	STAILQ_INSERT_TAIL(&persist.jobs, job, link);
+	persist.waiting++;
+	persist.waiting_bytes += size_of(name, value);
+	return REQUEST_PENDING;
+}
+
+void persist_turn(void)
+{
+	if (persist.timer.expired != on_retry)
+		advance();
+}
+
+static bool folder_has_entries(void)
+{
+	_cleanup_closedir_ DIR *folder = opendir(persist_folder());
+	return folder ? next_entry(folder) != NULL : errno != ENOENT && errno != ENOTDIR;
+}
+
+int persist_load(struct completion *completion, struct error *error)
+{
+	if (persist.waiting > 0 || persist.is_behind || folder_has_entries())
+		return add_job("", NULL, by_init(NULL), completion, error);
+	records_free(&persist.records);
+	apply_loaded();
+	return 0;
+}
+
+/* While it is being rewritten the store takes four times its size, and must leave root room. */
+static size_t unprivileged_limit(void)
+{
+	struct statvfs status;
+	if (statvfs(persist_folder(), &status) < 0 || status.f_blocks == 0)
+		return MAX_UNPRIVILEGED_STORE;
+	return MIN(MAX_UNPRIVILEGED_STORE, (uint64_t)status.f_blocks * status.f_frsize / 16);
+}
+
+int persist_set(const char *name, const char *value, struct cause cause,
+		struct completion *completion, struct error *error)
+{
+	const char *saved = records_get(&persist.records, name);
+	if (saved && value && streq(saved, value) && persist.waiting == 0)
+		return property_set(name, value, cause, error);
+
+	if (!saved && value) {
+		bool is_limited = cause.kind == CAUSE_CLIENT && !is_privileged(cause.uid);
+		size_t limit = is_limited ? unprivileged_limit() : MAX_STORE_BYTES;
+		if (persist.records.bytes + persist.waiting_bytes + size_of(name, value) > limit)
+			return refuse(error, -EDQUOT,
+				      "the persistent store takes no new names%s past %zu KiB",
+				      is_limited ? " from this uid" : "", limit / KiB);
+	}
+	return add_job(name, value, cause, completion, error);
+}
+
+void persist_cancel(struct completion *completion)
+{
+	struct job *job;
+	STAILQ_FOREACH(job, &persist.jobs, link)
+		if (job->completion == completion)
+			job->completion = NULL;
+}
+
+bool persist_is_loaded(void)
+{
+	return persist.is_loaded;
+}
+
+bool persist_covers(const char *name)
+{
+	return persist.is_loaded && is_saved_name(name);
+}
+
+const struct records *persist_records(void)
+{
+	return &persist.records;
+}
+
+void persist_adopt(struct records records)
+{
+	persist.records = records;
+	persist.is_loaded = true;
+}
+
+bool persist_settle(void)
+{
+	if (persist.timer.expired == on_rest)
+		on_rest(&persist.timer);
+	return !persist.asked && persist.waiting == 0;
+}
+
+void persist_unload(void)
+{
+	persist.is_loaded = false;
+}
