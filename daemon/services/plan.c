@@ -1,0 +1,338 @@
+#include "services/plan.h"
+
+#include <sys/capability.h>
+
+#include "base/host.h"
+#include "base/log.h"
+#include "base/text.h"
+#include "props/properties.h"
+#include "services/descriptors.h"
+#include "services/probe.h"
+
+#define MAX_DYNAMIC_WORDS 64
+
+struct rlimit *service_file_limit(void)
+{
+	static struct rlimit limit;
+	return &limit;
+}
+
+int plan_hand_over(struct plan *plan, int source, int target, bool is_owned)
+{
+	struct passed_fd *each = ARRAY_APPEND(plan->passed, plan->passed_count);
+	if (!each) {
+		if (is_owned)
+			close(source);
+		return -ENOMEM;
+	}
+	*each = (struct passed_fd){ source, target < 0 ? plan->highest_target + 1 : target,
+				    is_owned };
+	plan->highest_source = MAX(plan->highest_source, source);
+	plan->highest_target = MAX(plan->highest_target, each->target);
+	return each->target;
+}
+
+static bool same_variable(const char *a, const char *b)
+{
+	return strncmp(a, b, strcspn(a, "=") + 1) == 0;
+}
+
+int plan_set_variable(struct plan *plan, char *variable)
+{
+	for (size_t i = 0; variable && i < plan->variables.count; i++) {
+		if (same_variable(plan->variables.items[i], variable)) {
+			free(plan->variables.items[i]);
+			plan->variables.items[i] = variable;
+			return 0;
+		}
+	}
+	return strings_take(&plan->variables, variable);
+}
+
+int plan_write(struct plan *plan, const char *path, const char *value, bool is_vital,
+	       struct error *error)
+{
+	struct planned_write write = { PLACE_INIT, path, .is_vital = is_vital };
+	FORMAT(write.value, "%s", value ?: "");
+	int result = place_open(&write.place, path, error);
+	if (result < 0)
+		return result;
+	struct planned_write *slot = ARRAY_APPEND(plan->writes, plan->write_count);
+	if (!slot) {
+		place_close(&write.place);
+		return fail_memory(error);
+	}
+	*slot = write;
+	plan->highest_source = MAX(plan->highest_source, write.place.folder);
+	return 0;
+}
+
+static int add_dynamic_arguments(struct strings *words, const char *arguments)
+{
+	for (const char *word = arguments; words->count < MAX_DYNAMIC_WORDS; word++) {
+		size_t length = strcspn(word, " ");
+		if (strings_take(words, strndup(word, length)) < 0)
+			return -ENOMEM;
+		word += length;
+		if (!*word)
+			break;
+	}
+	return 0;
+}
+
+static int plan_arguments(struct plan *plan, const struct service *service, struct error *error)
+{
+	const char *dynamic = service->past ? service->past->arguments : NULL;
+	bool is_literal = true;
+	for (char *const *word = plan->argv + 1; *word && !plan->spec->is_anonymous; word++)
+		is_literal &= !strchr(*word, '$');
+	if (is_literal && !dynamic)
+		return 0;
+
+	int result = expand_words(plan->argv, false, property_get, &plan->expanded, error);
+	if (result == -ENOMEM ||
+	    (result == 0 && dynamic && add_dynamic_arguments(&plan->expanded, dynamic) < 0))
+		return fail_memory(error);
+
+	/* The property may be set by the next try, so this is a crash and not a refusal. */
+	if (result < 0 &&
+	    !(plan->doom = format_new("cannot expand its arguments: %s", error->text)))
+		return fail_memory(error);
+	if (result == 0)
+		plan->argv = plan->expanded.items;
+	return 0;
+}
+
+/* libc never frees a string of the environment, so only the array has to be copied. */
+static int plan_environment(struct plan *plan)
+{
+	size_t count = 0, used = 0;
+	while (environ[count])
+		count++;
+	plan->envp = calloc(count + plan->variables.count + 1, sizeof(char *));
+	if (!plan->envp)
+		return -ENOMEM;
+
+	for (size_t i = 0; i < count; i++) {
+		bool is_replaced = false;
+		for (size_t j = 0; j < plan->variables.count; j++)
+			is_replaced |= same_variable(environ[i], plan->variables.items[j]);
+		if (!is_replaced)
+			plan->envp[used++] = environ[i];
+	}
+	for (size_t j = 0; j < plan->variables.count; j++)
+		plan->envp[used++] = plan->variables.items[j];
+	return 0;
+}
+
+static int plan_setenv(struct plan *plan)
+{
+	FOR_EACH_OPTION(option, plan->spec, OPTION_setenv)
+		if (plan_set_variable(plan, format_new("%s=%s", option->argv[1], option->argv[2])) <
+		    0)
+			return -ENOMEM;
+	return 0;
+}
+
+static uint64_t own_capabilities(void)
+{
+	uint64_t held = 0;
+	cap_t own = cap_get_proc();
+	for (cap_value_t value = 0; value < cap_max_bits(); value++) {
+		cap_flag_value_t is_set = CAP_SET;
+		if (own)
+			cap_get_flag(own, value, CAP_PERMITTED, &is_set);
+		held |= (uint64_t)(is_set == CAP_SET && cap_get_bound(value) > 0) << value;
+	}
+	cap_free(own);
+	return held;
+}
+
+static void plan_capabilities(struct plan *plan)
+{
+	const struct statement *option = spec_option(plan->spec, OPTION_capabilities);
+	if (!option)
+		return;
+	parse_capabilities(option, &plan->capabilities, NULL);
+	uint64_t available = own_capabilities();
+	if (plan->capabilities & ~available)
+		host_skip("the capabilities that init itself lacks", -EPERM);
+	plan->capabilities &= available;
+	plan->last_capability = cap_max_bits() - 1;
+	plan->changes_capabilities = available != 0;
+}
+
+/* With this setting its new user could trace the child, and through it write to init's memory. */
+static bool stays_traceable_after_setuid(void)
+{
+	char setting[8];
+	return read_value("/proc/sys/fs/suid_dumpable", setting, sizeof(setting)) < 0 ||
+	       streq(setting, "1");
+}
+
+static int plan_identity(struct plan *plan, struct error *error)
+{
+	const struct spec *spec = plan->spec;
+	plan->group_count = spec_groups(spec, plan->groups, error);
+	if (plan->group_count < 0)
+		return plan->group_count;
+
+	bool is_wanted = spec->uid != 0 || spec->gid != 0 || plan->group_count > 0;
+	plan->changes_identity =
+		is_wanted ? host_has_identities() : getgroups(0, NULL) > 0 && host_has_identities();
+	if (plan->changes_identity && spec->uid != 0)
+		plan->needs_own_memory |= stays_traceable_after_setuid();
+	plan->exec_label = label_enabled() ? spec_word(spec, OPTION_seclabel) : NULL;
+	plan_capabilities(plan);
+	return 0;
+}
+
+static int plan_resources(struct plan *plan, struct error *error)
+{
+	const struct spec *spec = plan->spec;
+	plan->tolerates_denial = !on_machine();
+	plan->sets_priority = spec_has(spec, OPTION_priority);
+	plan->priority = spec_number(spec, OPTION_priority, 0);
+	if (spec_has(spec, OPTION_ioprio))
+		plan->io_priority = parse_ioprio(spec_option(spec, OPTION_ioprio), NULL);
+
+	FOR_EACH_OPTION(option, spec, OPTION_rlimit) {
+		struct resource_limit *limit = ARRAY_APPEND(plan->limits, plan->limit_count);
+		if (!limit)
+			return fail_memory(error);
+		parse_resource_limit(option->argv, limit, NULL);
+	}
+	plan->file_limit = *service_file_limit();
+
+	/* The kernel gives the score to all processes that share the writer's memory. */
+	plan->sets_oom_score = spec_has(spec, OPTION_oom_score_adjust);
+	plan->oom_score = spec_number(spec, OPTION_oom_score_adjust, 0);
+	plan->needs_own_memory |= plan->sets_oom_score;
+	return 0;
+}
+
+static int plan_pid_files(struct plan *plan, struct error *error)
+{
+	FOR_EACH_OPTION(option, plan->spec, OPTION_writepid) {
+		for (char *const *path = option->argv + 1; *path; path++) {
+			int result = plan_write(plan, *path, NULL, false, error);
+			if (result == -ENOMEM)
+				return result;
+			if (result < 0)
+				log_warning("service %s: writepid: %s", spec_name(plan->spec),
+					    error->text);
+		}
+	}
+	return 0;
+}
+
+static int plan_namespaces(struct plan *plan, struct error *error)
+{
+	const struct statement *network = spec_option(plan->spec, OPTION_enter_namespace);
+	plan->new_pid_namespace = spec_lists(plan->spec, OPTION_namespace, "pid");
+	plan->new_mount_namespace = network || spec_has(plan->spec, OPTION_namespace);
+	plan->needs_own_memory |= plan->new_mount_namespace;
+	if (!network)
+		return 0;
+
+	plan->network_namespace =
+		or_errno(open(network->argv[2], O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+	if (is_shortage(plan->network_namespace))
+		return fail(error, plan->network_namespace, "cannot open %s", network->argv[2]);
+	if (plan->network_namespace < 0 && !plan->doom &&
+	    !(plan->doom = format_new("cannot open %s: %s", network->argv[2], strerror(errno))))
+		return fail_memory(error);
+	return 0;
+}
+
+void plan_init(struct plan *plan, struct spec *spec)
+{
+	*plan = (struct plan){ .spec = spec_ref(spec),
+			       .argv = spec_command(spec),
+			       .highest_target = STDERR_FILENO,
+			       .network_namespace = -1,
+			       .mount_namespace = -1,
+			       .report_fd = -1 };
+}
+
+int plan_make(struct plan *plan, struct service *service, struct error *error)
+{
+	plan_init(plan, service->spec);
+	/* A debugger would put its breakpoints into init. */
+	plan->needs_own_memory = plan->pauses = service->has_sigstop || service->has_sigstop_once;
+
+	char label[MAX_LABEL] = "";
+	const char *program = spec_command(plan->spec)[0];
+	const char *seclabel = spec_word(plan->spec, OPTION_seclabel);
+	int result = probe_program(program, error);
+	if (result == 0 && !seclabel)
+		result = label_for_program(program, label, error);
+
+	return result ?: plan_arguments(plan, service, error)
+		      ?: plan_identity(plan, error)
+		      ?: plan_resources(plan, error)
+		      ?: plan_pid_files(plan, error)
+		      ?: plan_namespaces(plan, error)
+		      ?: (plan_setenv(plan) < 0 ? fail_memory(error) : 0)
+		      ?: plan_descriptors(plan, service, seclabel ?: label, error)
+		      ?: (plan_environment(plan) < 0 ? fail_memory(error) : 0);
+}
+
+void plan_close_descriptors(struct plan *plan)
+{
+	for (size_t i = 0; i < plan->passed_count; i++)
+		if (plan->passed[i].is_owned)
+			close_fd(&plan->passed[i].source);
+	for (size_t i = 0; i < plan->write_count; i++)
+		place_close(&plan->writes[i].place);
+	close_fd(&plan->network_namespace);
+	close_fd(&plan->report_fd);
+}
+
+void plan_free(struct plan *plan)
+{
+	plan_close_descriptors(plan);
+	free(plan->passed);
+	free(plan->writes);
+	free(plan->limits);
+	free(plan->envp);
+	free(plan->doom);
+	strings_free(&plan->expanded);
+	strings_free(&plan->variables);
+	spec_unref(plan->spec);
+}
+
+void plan_explain(const struct plan *plan, struct setback setback, struct error *error)
+{
+	static const char steps[][32] = {
+		[LAUNCH_DOOMED] = "prepare it",
+		[LAUNCH_DESCRIPTORS] = "pass its descriptors",
+		[LAUNCH_NAMESPACES] = "set up its namespaces",
+		[LAUNCH_SESSION] = "give it a process group",
+		[LAUNCH_OOM_SCORE] = "set oom_score_adjust",
+		[LAUNCH_WRITE] = "write",
+		[LAUNCH_IO_PRIORITY] = "set ioprio",
+		[LAUNCH_LIMITS] = "set an rlimit",
+		[LAUNCH_PRIORITY] = "set its priority",
+		[LAUNCH_LABEL] = "set seclabel",
+		[LAUNCH_GROUPS] = "set its groups",
+		[LAUNCH_USER] = "set its user",
+		[LAUNCH_CAPABILITIES] = "set its capabilities",
+		[LAUNCH_EXEC] = "execute",
+	};
+	bool is_write = setback.step == LAUNCH_WRITE && setback.item < plan->write_count;
+	const char *object = setback.step == LAUNCH_EXEC    ? plan->argv[0]
+			     : setback.step == LAUNCH_LABEL ? plan->exec_label
+			     : is_write                     ? plan->writes[setback.item].path
+							    : NULL;
+	if (setback.step == LAUNCH_DOOMED && plan->doom)
+		refuse(error, setback.code, "%s", plan->doom);
+	else if (setback.step == LAUNCH_EXEC && setback.code == -ENOENT)
+		refuse(error, setback.code,
+		       "cannot execute %s: it, or the interpreter or loader that "
+		       "it names, does not exist",
+		       object);
+	else
+		fail(error, setback.code, "cannot %s%s%s", steps[setback.step], object ? " " : "",
+		     object ?: "");
+}
