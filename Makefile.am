@@ -1,7 +1,7 @@
 # Each folder lists its own files in a build.am.
 
 AM_CPPFLAGS = -D_GNU_SOURCE -include config.h -I$(srcdir)/daemon -I$(srcdir) -I$(builddir) \
-	$(DEPENDENCIES_CFLAGS)
+	-DSBINDIR='"$(sbindir)"' $(DEPENDENCIES_CFLAGS)
 AM_CFLAGS = $(PROJECT_CFLAGS)
 AM_LDFLAGS = $(PROJECT_LDFLAGS)
 ARFLAGS = cr
@@ -18,6 +18,11 @@ daemon_libdaemon_a_SOURCES =
 LDADD = daemon/libdaemon.a $(DEPENDENCIES_LIBS)
 UNIT_LIBS = $(LDADD) $(CMOCKA_LIBS)
 
+noinst_PROGRAMS += daemon/init
+daemon_init_SOURCES = daemon/main.c
+daemon_init_LDFLAGS = $(AM_LDFLAGS) $(PROGRAM_LDFLAGS)
+
+include proto/build.am
 include daemon/base/build.am
 include daemon/rc/build.am
 include daemon/props/build.am
@@ -27,5 +32,6 @@ include daemon/storage/build.am
 include daemon/actions/build.am
 include daemon/control/build.am
 include daemon/boot/build.am
+include ctl/build.am
 include tests/unit/build.am
 include tests/vm/build.am
