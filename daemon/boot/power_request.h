@@ -9,7 +9,9 @@ struct power_request {
 	bool reboots;
 	char target[128];   /* For reboot(2). */
 	const char *reason; /* Within `value`; as the next boot should see it. */
-	bool checks_disks;  /* shutdown,userrequested */
+	/* What the misc partition is to say: one of these, or neither. */
+	const char *bootloader_command, *recovery_option;
+	bool checks_disks; /* shutdown,userrequested */
 	bool is_thermal;
 	nsec_t timeout; /* ro.build.shutdown_timeout */
 };

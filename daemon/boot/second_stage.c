@@ -21,6 +21,7 @@
 #include "props/service.h"
 #include "props/sources.h"
 #include "services/output.h"
+#include "storage/mount_watch.h"
 
 #define SHORTAGE_PATIENCE (60 * SECOND)
 #define LAST_API_LEVEL_OF_ANY_OEM_ID 28
@@ -102,6 +103,13 @@ static void boot(nsec_t began)
 	mark_stage("scripts", &began);
 }
 
+static void watch_mounts(void)
+{
+	struct error error;
+	if (on_machine() && mount_watch_start(&error) < 0)
+		log_warning("%s", error.text);
+}
+
 _Noreturn void second_stage_main(int argc, char **argv)
 {
 	nsec_t began = now();
@@ -124,6 +132,7 @@ _Noreturn void second_stage_main(int argc, char **argv)
 		boot(began);
 	else
 		resume_after_reexec(boot_options.state_fd);
+	watch_mounts();
 
 	for (;;) {
 		bool has_more = engine_turn();
