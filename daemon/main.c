@@ -3,14 +3,18 @@
 #include "base/host.h"
 #include "base/text.h"
 #include "boot/first_stage.h"
+#include "boot/machine_devices.h"
 #include "boot/reexec.h"
 #include "boot/second_stage.h"
+#include "devices/watchdogd.h"
 
 static const struct role {
 	const char *name;
 	bool is_program_name;
 	int (*main)(int argc, char **argv);
 } roles[] = {
+	{ "ueventd", true, ueventd_role_main },
+	{ "watchdogd", true, watchdogd_main },
 	{ "subcontext", false, subcontext_main },
 	{ "--check-state", false, check_state_main },
 };

@@ -10,10 +10,6 @@
 UNBUILT(bootchart)
 UNBUILT(bootchart_init)
 
-UNBUILT(device)
-UNBUILT(insmod)
-UNBUILT(setkey)
-
 UNBUILT(setcon)
 UNBUILT(setenforce)
 UNBUILT(setsebool)

@@ -6,6 +6,7 @@
 #include "base/root.h"
 #include "base/text.h"
 
+#define LAST_API_LEVEL_OF_ANY_OEM_ID 28
 #define IDS_PER_USER 100000
 #define MAX_ANDROID_USER 1000
 
@@ -133,6 +134,11 @@ void ids_forget(void)
 void ids_allow_any_oem(void)
 {
 	known.any_oem = true;
+}
+
+void ids_set_first_api_level(int64_t level)
+{
+	known.any_oem |= level > 0 && level <= LAST_API_LEVEL_OF_ANY_OEM_ID;
 }
 
 bool ids_are_any_oem(void)

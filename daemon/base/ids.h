@@ -13,4 +13,6 @@ void ids_forget(void);
 int ids_add_passwd(char *text);
 /* Lets `oem_N` name any id from 2900 to 9996, as devices launched before Android 10 may. */
 void ids_allow_any_oem(void);
+/* The same, if ro.product.first_api_level (0 if unset) says that this is such a device. */
+void ids_set_first_api_level(int64_t level);
 bool ids_are_any_oem(void);

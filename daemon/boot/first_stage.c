@@ -5,6 +5,7 @@
 #include <malloc.h>
 #include <sys/ioctl.h>
 #include <sys/mount.h>
+#include <sys/resource.h>
 #include <sys/vfs.h>
 #include <sys/wait.h>
 
@@ -17,6 +18,8 @@
 #include "boot/fatal.h"
 #include "boot/kernel_mounts.h"
 #include "boot/switch_root.h"
+#include "props/sources.h"
+#include "rc/release.h"
 #include "storage/fstab_load.h"
 
 #define DEFAULT_PATH "/system/bin:/usr/sbin:/usr/bin:/sbin:/bin"
@@ -29,6 +32,14 @@ void export_number(const char *name, long long number)
 	char text[32];
 	FORMAT(text, "%lld", number);
 	setenv(name, text, true);
+}
+
+/* For the fatal target. Android's ramdisk says that it is one, but not of which release. */
+static void guess_release(void)
+{
+	decide_release(&(struct strings){});
+	if (has_quirk(QUIRK_PLAIN_LINUX) && exists(RAMDISK_PROPERTIES))
+		release_set((struct release){ NEWEST - 1, NEWEST - 1 });
 }
 
 static void note_console(const char *key, const char *value, void *found)
@@ -163,6 +174,7 @@ static bool is_another_program(const char *path)
 void first_stage_main(void)
 {
 	nsec_t start = now();
+	setpriority(PRIO_PROCESS, 0, PRIO_MIN); /* Until the first action. */
 	umask(0);
 	clearenv();
 	setenv("PATH", DEFAULT_PATH, true);
@@ -176,6 +188,7 @@ void first_stage_main(void)
 		silence_standard_streams();
 	log_to_kernel("init");
 	fatal_init();
+	guess_release();
 	if (result < 0)
 		die("%s", error.text);
 	log_info("first stage");

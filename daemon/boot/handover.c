@@ -6,6 +6,7 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "boot/last_shutdown.h"
+#include "boot/machine_devices.h"
 #include "props/history.h"
 #include "props/persist.h"
 #include "props/properties.h"
@@ -148,6 +149,7 @@ int handover_save(struct handover *handover)
 	save_engine(handover);
 	save_services(handover);
 	save_clients(handover);
+	save_devices(handover);
 	return handover->message.failed ? -ENOMEM : 0;
 }
 
@@ -184,5 +186,6 @@ int handover_restore_descriptors(const Handover__State *state, struct error *err
 	log_set_level(handover_number(state, "log level", LOG_INFO));
 	int result = restore_service_descriptors(state) ?: restore_hold(state)
 		  ?: engine_config_changed(NULL) ?: restore_clients(state);
+	restore_devices(state);
 	return result < 0 ? fail(error, result, "cannot take over the descriptors") : 0;
 }

@@ -17,8 +17,8 @@ enum need {
 
 struct filesystem {
 	char point[24], type[10], data[26];
-	unsigned long flags;
-	enum need need;
+	uint16_t flags;
+	uint8_t need;  /* enum need */
 	char file[32]; /* With this to hand on, the folder is made. */
 };
 

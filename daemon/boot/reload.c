@@ -4,6 +4,7 @@
 #include "base/ids.h"
 #include "base/text.h"
 #include "control/requests.h"
+#include "devices/manager.h"
 #include "props/properties.h"
 #include "rc/loader.h"
 #include "services/supervisor.h"
@@ -155,5 +156,6 @@ int reload(struct client *client, const Control__Request *request, struct error 
 	    add_new_services(fresh) < 0)
 		return fail_memory(error);
 	log_info("the scripts are reloaded by %s", CAUSE_TEXT(client_as_requester(client).cause));
+	devices_reload();
 	return engine_replace_config(TAKE_PTR(fresh));
 }

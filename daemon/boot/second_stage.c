@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "boot/environment.h"
 #include "boot/fatal.h"
+#include "boot/machine.h"
 #include "boot/options.h"
 #include "boot/reexec.h"
 #include "boot/reload.h"
@@ -24,7 +25,6 @@
 #include "storage/mount_watch.h"
 
 #define SHORTAGE_PATIENCE (60 * SECOND)
-#define LAST_API_LEVEL_OF_ANY_OEM_ID 28
 
 void insist(int (*attempt)(struct error *error))
 {
@@ -90,12 +90,10 @@ static void boot(nsec_t began)
 	label_init();
 	insist(create_properties);
 	insist(load_properties);
-	property_publish("ro.boottime.init", "%lld", (long long)began);
+	machine_take_over(began);
 	mark_stage("properties", &began);
 
-	int64_t first_api_level = property_number("ro.product.first_api_level", 0);
-	if (first_api_level > 0 && first_api_level <= LAST_API_LEVEL_OF_ANY_OEM_ID)
-		ids_allow_any_oem();
+	ids_set_first_api_level(property_number("ro.product.first_api_level", 0));
 	insist(property_service_start);
 	insist(control_start);
 	insist(load_scripts);

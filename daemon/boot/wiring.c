@@ -8,6 +8,8 @@
 #include "base/root.h"
 #include "base/text.h"
 #include "boot/last_shutdown.h"
+#include "boot/machine.h"
+#include "boot/machine_devices.h"
 #include "boot/reexec.h"
 #include "boot/reload.h"
 #include "boot/shutdown.h"
@@ -80,11 +82,27 @@ static void on_service_exited(struct service *service)
 
 static int run_step(enum step step, struct runner *runner, struct error *error)
 {
-	return step == STEP_LOAD_PROPERTIES ? load_all_properties(runner, error) : 0;
+	switch (step) {
+	case STEP_PREPARE:
+		machine_prepare();
+		devices_prepare();
+		return 0;
+	case STEP_COLDBOOT:
+		return devices_await_coldboot(runner, error);
+	case STEP_AFTER_COLDBOOT:
+		machine_after_coldboot();
+		devices_after_coldboot();
+		return 0;
+	case STEP_LOAD_PROPERTIES:
+		return load_all_properties(runner, error);
+	default:
+		return 0;
+	}
 }
 
 static void on_config_changed(void)
 {
+	devices_follow_scripts();
 }
 
 static void give_memory_back(struct timer *timer)

@@ -200,20 +200,20 @@ static int parse_import(struct parser *parser, char *const *argv, struct error *
 
 static const struct line_kind {
 	struct keyword keyword;
-	int (*parse)(struct parser *parser, char *const *argv, struct error *error);
 	bool is_in_section;
+	int (*parse)(struct parser *parser, char *const *argv, struct error *error);
 } kinds[] = {
-	{ { "subsystem", 1, 1 }, parse_section },
-	{ { "driver", 1, 1 }, parse_section },
-	{ { "devname", 1, 1 }, parse_devname, true },
-	{ { "dirname", 1, 1 }, parse_dirname, true },
-	{ { "firmware_directories", 1, MANY }, parse_firmware_folders },
-	{ { "external_firmware_handler", 3, 4 }, parse_handler },
-	{ { "modalias_handling", 1, 1 }, parse_modalias },
-	{ { "uevent_socket_rcvbuf_size", 1, 1 }, parse_socket_buffer },
-	{ { "parallel_restorecon", 1, 1 }, parse_parallel },
-	{ { "parallel_restorecon_dir", 1, 1 }, parse_restorecon_folder },
-	{ { "import", 1, 1 }, parse_import },
+	{ { "subsystem", 1, 1 }, false, parse_section },
+	{ { "driver", 1, 1 }, false, parse_section },
+	{ { "devname", 1, 1 }, true, parse_devname },
+	{ { "dirname", 1, 1 }, true, parse_dirname },
+	{ { "firmware_directories", 1, MANY }, false, parse_firmware_folders },
+	{ { "external_firmware_handler", 3, 4 }, false, parse_handler },
+	{ { "modalias_handling", 1, 1 }, false, parse_modalias },
+	{ { "uevent_socket_rcvbuf_size", 1, 1 }, false, parse_socket_buffer },
+	{ { "parallel_restorecon", 1, 1 }, false, parse_parallel },
+	{ { "parallel_restorecon_dir", 1, 1 }, false, parse_restorecon_folder },
+	{ { "import", 1, 1 }, false, parse_import },
 };
 
 static const struct line_kind *find_kind(const char *word, struct error *error)

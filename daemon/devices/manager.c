@@ -1,8 +1,10 @@
 #include "devices/manager.h"
 
+#include "base/host.h"
 #include "base/label.h"
 #include "base/log.h"
 #include "base/loop.h"
+#include "base/paths.h"
 #include "base/root.h"
 #include "base/text.h"
 #include "devices/coldboot.h"
@@ -11,6 +13,7 @@
 #include "devices/modules.h"
 #include "devices/workers.h"
 #include "props/properties.h"
+#include "rc/statement.h"
 
 #define DEFAULT_SOCKET_BUFFER (16 * MiB) /* A bound; only what waits takes memory. */
 #define EVENTS_PER_TURN 32
@@ -24,7 +27,7 @@ static struct {
 	struct child scanner;
 	struct timer retry;
 	struct batch drivers, labels;
-	bool is_started, is_cold, is_settled, has_lost_events;
+	bool is_started, is_cold, is_awaited, needs_scan;
 } manager;
 
 static void start_scan(void);
@@ -59,10 +62,10 @@ static void dispatch(const struct uevent *event)
 
 static void settle_if_idle(void)
 {
-	if (manager.is_settled || manager.scanner.pid || timer_is_running(&manager.retry) ||
+	if (!manager.is_awaited || manager.scanner.pid || timer_is_running(&manager.retry) ||
 	    batch_is_busy(&manager.drivers))
 		return;
-	manager.is_settled = true;
+	manager.is_awaited = false;
 	manager.observer.settled();
 }
 
@@ -76,19 +79,20 @@ static void on_events(struct watch *watch)
 		int result = uevent_receive(manager.socket, &event);
 		if (result == 0)
 			dispatch(&event);
-		manager.has_lost_events |= result == -ENOBUFS;
+		if (result == -ENOBUFS && !manager.needs_scan)
+			log_warning(
+				"uevents came faster than they were read; /sys will be scanned");
+		manager.needs_scan |= result == -ENOBUFS;
 		if (result == 0 || result == -ENOBUFS || result == -EBADMSG)
 			continue;
 
-		if (manager.has_lost_events) {
-			log_warning("uevents came faster than they were read; scanning /sys again");
+		if (manager.needs_scan)
 			start_scan();
-		}
 		settle_if_idle();
 		return;
 	}
 	/* If that was the last one, the socket will not say so. */
-	if (manager.has_lost_events || !manager.is_settled)
+	if (manager.needs_scan || manager.is_awaited)
 		timer_start(&manager.retry, now(), on_retry);
 }
 
@@ -103,10 +107,7 @@ static void listen_for_events(void)
 static void on_retry(struct timer *timer)
 {
 	(void)timer;
-	if (manager.is_cold)
-		start_scan();
-	else
-		listen_for_events();
+	listen_for_events();
 }
 
 static void on_scanner_changed(struct child *scanner, pid_t pid, int status)
@@ -135,14 +136,14 @@ static void start_scan(void)
 		timer_start(&manager.retry, now() + RETRY_DELAY, on_retry);
 		return;
 	}
-	manager.is_cold = manager.has_lost_events = false;
+	manager.is_cold = manager.needs_scan = false;
 	child_watch(&manager.scanner, pid, on_scanner_changed);
 }
 
 static void on_drivers_loaded(void)
 {
 	/* They have brought devices of their own, whose events may still wait. */
-	if (!manager.is_settled && watch_fd(&manager.watch) >= 0)
+	if (manager.is_awaited && watch_fd(&manager.watch) >= 0)
 		on_events(&manager.watch);
 }
 
@@ -165,44 +166,70 @@ void devices_reload(void)
 		read_config();
 }
 
-static void begin(int socket, struct device_observer observer)
+int devices_listen(int socket, struct device_observer observer, struct error *error)
 {
+	read_config();
+	if (socket < 0)
+		socket =
+			uevent_socket(manager.config.socket_buffer ?: DEFAULT_SOCKET_BUFFER, error);
+	if (socket < 0)
+		return socket;
 	manager.is_started = true;
 	manager.socket = socket;
 	manager.observer = observer;
 	manager.drivers = (struct batch){ "modules", load_drivers, on_drivers_loaded };
 	manager.labels = (struct batch){ "relabel", relabel_devices };
-}
-
-int devices_start(enum device_start start, struct device_observer observer, struct error *error)
-{
-	read_config();
-	int socket = uevent_socket(manager.config.socket_buffer ?: DEFAULT_SOCKET_BUFFER, error);
-	if (socket < 0)
-		return socket;
-	begin(socket, observer);
-	manager.is_cold = start == DEVICES_COLD;
-	manager.has_lost_events = true;
-	start_scan();
-	return 0;
-}
-
-int devices_resume(int socket, bool needs_scan, struct device_observer observer,
-		   struct error *error)
-{
-	if (fcntl(socket, F_SETFD, FD_CLOEXEC) < 0)
-		return fail_errno(error, "cannot take over the uevent socket");
-	read_config();
-	begin(socket, observer);
-	manager.has_lost_events = needs_scan;
 	timer_start(&manager.retry, now(), on_retry);
 	return 0;
 }
 
+void devices_scan(bool is_repeat)
+{
+	manager.is_cold = !is_repeat;
+	manager.is_awaited = manager.needs_scan = true;
+	if (!manager.scanner.pid)
+		start_scan();
+}
+
 int devices_hand_over(bool *needs_scan)
 {
-	*needs_scan = manager.has_lost_events || manager.scanner.pid;
+	*needs_scan = manager.needs_scan || manager.scanner.pid;
 	batch_flush(&manager.drivers);
 	batch_flush(&manager.labels);
 	return manager.is_started ? manager.socket : -1;
+}
+
+static void apply_if_matching(const char *path, const struct stat *status, const void *rule)
+{
+	bool is_node = S_ISCHR(status->st_mode) || S_ISBLK(status->st_mode);
+	struct stat target;
+	if (S_ISLNK(status->st_mode) && is_privileged(status->st_uid) && stat(path, &target) == 0)
+		is_node = S_ISCHR(target.st_mode) || S_ISBLK(target.st_mode);
+	if (is_node && permission_matches(rule, path))
+		apply_permission(path, rule, EXISTING_RESET);
+}
+
+static int save_rule(char *const *argv, struct error *error)
+{
+	_cleanup_(buffer_free) struct buffer line = {};
+	if (format_words(&line, 4, argv) < 0 || buffer_add_text(&line, "\n") < 0)
+		return fail_memory(error);
+	_cleanup_close_ int fd =
+		open_safely(ADDED_RULES_FILE, O_WRONLY | O_CREAT | O_APPEND, 0600, error);
+	int result = fd < 0 ? fd : write_all(fd, line.data, line.size);
+	return result < 0 ? fail(error, result, "cannot write %s", ADDED_RULES_FILE) : 0;
+}
+
+int devices_add_rule(char *const *argv, struct origin origin, struct error *error)
+{
+	struct device_config *config = &manager.config;
+	int result = device_config_add_permission(config, argv, origin, error);
+	if (result < 0)
+		return result;
+	if (!on_machine()) {
+		host_skip("rules for device nodes", -EPERM);
+		return 0;
+	}
+	visit_files("/dev", apply_if_matching, &config->permissions[config->permission_count - 1]);
+	return save_rule(argv, error);
 }
