@@ -46,7 +46,7 @@ static int open_in(const char *folder, const char *name)
 
 static int open_firmware(const struct device_config *config, const char *name)
 {
-	static const char usual[][16] = { "/etc/firmware", "/odm/firmware", "/vendor/firmware",
+	static const char usual[][20] = { "/etc/firmware", "/odm/firmware", "/vendor/firmware",
 					  "/firmware/image", "/lib/firmware" };
 	const struct strings *folders = &config->firmware_folders;
 	int file = -1;

@@ -75,10 +75,10 @@ vm_probe() {
 	vm_program tests/vm/probe "$1" /bin/probe
 }
 
-# vm_partitions IMAGE NAME...: a GPT disk with empty partitions of 1 MiB.
+# vm_partitions IMAGE NAME...: a GPT disk with empty partitions of 1 MiB, the first at 1 MiB.
 vm_partitions() {
 	image=$1
 	shift
-	truncate -s "$(($# + 2))M" "$image"
+	truncate -s "$(($# + 8))M" "$image"
 	printf 'size=1MiB, name="%s"\n' "$@" | sfdisk -q --label gpt "$image"
 }

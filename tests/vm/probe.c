@@ -1,5 +1,6 @@
 /* For guests: the system calls that the device tests need and busybox lacks. */
 #include <fcntl.h>
+#include <linux/dm-ioctl.h>
 #include <linux/kd.h>
 #include <linux/netlink.h>
 #include <linux/uinput.h>
@@ -50,6 +51,35 @@ static int uevent(char **argv)
 		      (struct sockaddr *)&group, sizeof(group));
 }
 
+static int ask_mapper(unsigned long request, const char *name, const char *uuid)
+{
+	struct {
+		struct dm_ioctl head;
+		struct dm_target_spec target;
+		char parameters[8];
+	} message = { { .version = { DM_VERSION_MAJOR },
+			.data_size = sizeof(message),
+			.data_start = sizeof(message.head),
+			.target_count = 1 },
+		      { .length = 2048, .target_type = "error" } };
+	snprintf(message.head.name, sizeof(message.head.name), "%s", name);
+	snprintf(message.head.uuid, sizeof(message.head.uuid), "%s", uuid);
+	return ioctl(open("/dev/device-mapper", O_RDWR), request, &message);
+}
+
+/* `map NAME UUID` and `unmap NAME` */
+static int map(char **argv)
+{
+	return ask_mapper(DM_DEV_CREATE, argv[0], argv[1])
+		       ?: ask_mapper(DM_TABLE_LOAD, argv[0], "")
+		       ?: ask_mapper(DM_DEV_SUSPEND, argv[0], "");
+}
+
+static int unmap(char **argv)
+{
+	return ask_mapper(DM_DEV_REMOVE, argv[0], "");
+}
+
 /* `keymap TABLE INDEX` */
 static int keymap(char **argv)
 {
@@ -85,8 +115,10 @@ int main(int argc, char **argv)
 		const char *name;
 		int (*run)(char **argv);
 	} commands[] = {
-		{ "keyboard", keyboard },         { "uevent", uevent }, { "keymap", keymap },
-		{ "minutes-west", minutes_west }, { "cached", cached },
+		{ "keyboard", keyboard }, { "uevent", uevent },
+		{ "keymap", keymap },     { "minutes-west", minutes_west },
+		{ "cached", cached },     { "map", map },
+		{ "unmap", unmap },
 	};
 	FOR_EACH(command, commands)
 		if (argc > 1 && strcmp(argv[1], command->name) == 0)
