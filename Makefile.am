@@ -8,8 +8,9 @@ ARFLAGS = cr
 
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = README.md .clang-format .clang-tidy
+EXTRA_DIST = README.md bootstrap .clang-format .clang-tidy
 check_PROGRAMS =
+noinst_DATA =
 noinst_PROGRAMS =
 
 # All of daemon/ but main(). initctl and the tests link the very code that PID 1 runs.
@@ -33,5 +34,26 @@ include daemon/actions/build.am
 include daemon/control/build.am
 include daemon/boot/build.am
 include ctl/build.am
+include ctl/lib/build.am
+include rootfs/build.am
+include tests/build.am
 include tests/unit/build.am
 include tests/vm/build.am
+
+# Only programs of its own name are installed: the host's init, start and stop stay as they are.
+exampledir = $(pkgdatadir)/rootfs
+
+install-exec-local: daemon/init
+	$(MKDIR_P) $(DESTDIR)$(sbindir) $(DESTDIR)$(libdir)
+	$(INSTALL_PROGRAM) daemon/init $(DESTDIR)$(sbindir)/rcinit
+	$(LN_S) -f $(LIBRARY_SONAME) $(DESTDIR)$(libdir)/librcinit.so
+
+install-data-local: rootfs/.assembled
+	$(srcdir)/rootfs/assemble rootfs $(DESTDIR)$(exampledir)
+
+uninstall-local:
+	rm -f $(DESTDIR)$(sbindir)/rcinit $(DESTDIR)$(libdir)/librcinit.so
+	rm -rf $(DESTDIR)$(exampledir)
+
+clean-local: clean-rootfs
+.PHONY: clean-rootfs test-programs

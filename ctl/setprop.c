@@ -37,8 +37,8 @@ static int set(const char *name, const char *value, const char *failure)
 	char storage[VALUE_SIZE];
 	_cleanup_(view_close) struct view view = {};
 	bool is_old = view_open(&view, runtime_folder()) == 0 &&
-		      !*read_aspect(&view, "ro.property_service.version", ASPECT_VALUE, storage) &&
-		      view_area_for(&view, "ro.property_service.version");
+		      !*read_aspect(&view, VERSION_PROPERTY, ASPECT_VALUE, storage) &&
+		      view_area_for(&view, VERSION_PROPERTY);
 	int result = wire_set(runtime_folder(), is_old ? 1 : 2, name, value);
 	if (result == WIRE_SUCCESS)
 		return EXIT_SUCCESS;

@@ -228,10 +228,11 @@ int run_session(const struct sandbox *sandbox, const char *callers_folder)
 		kill(session.init, SIGTERM);
 	await_end(&session, &session.init);
 
-	if (has_ended_itself && session.init_status == 0)
-		complain(0, "the system has shut itself down");
-	else if (session.init_status != 0)
+	if (session.init_status != 0)
 		complain(0, "init %s", STATUS_TEXT(session.init_status));
+	if (has_ended_itself && !has_run && session.init_status == 0)
+		return complain(OUTCOME_FAILED,
+				"the system shut down before the command could run");
 	if (has_ended_itself)
 		return exit_status_of(session.init_status);
 	return status ?: exit_status_of(session.init_status);

@@ -208,11 +208,12 @@ static _Noreturn void finish(void)
 		write_value("/proc/sysrq-trigger", "s");
 		write_value("/proc/sysrq-trigger", "u");
 	}
-	if (!boot_options.is_quiet)
+	bool is_by_signal = streq(request->value, CONTAINER_SHUTDOWN) && !on_machine();
+	if (!is_by_signal || !boot_options.is_quiet)
 		log_last_words("%s: %.*s", request->reboots ? "rebooting" : "powering off",
 			       first_line, ending.report);
 	/* Whoever stops a container by a signal takes any other end for a failure. */
-	if (streq(request->value, CONTAINER_SHUTDOWN) && !on_machine())
+	if (is_by_signal)
 		exit(EXIT_SUCCESS);
 	end_system(request->reboots ? LINUX_REBOOT_CMD_RESTART : LINUX_REBOOT_CMD_POWER_OFF,
 		   request->target, EXIT_SUCCESS);

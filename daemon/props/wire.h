@@ -5,6 +5,8 @@
 
 #define PROPERTY_SOCKET "property_service"
 #define SYSTEM_PROPERTY_SOCKET "property_service_for_system"
+/* An init that does not set this speaks only version 1. */
+#define VERSION_PROPERTY "ro.property_service.version"
 
 /* Version 1 is this one message, and closing the connection is its only answer. */
 #define WIRE_SET_1 1U

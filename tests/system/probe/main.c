@@ -1,0 +1,72 @@
+#include "probe.h"
+
+#include <fcntl.h>
+#include <grp.h>
+#include <signal.h>
+#include <sys/prctl.h>
+
+/* as UID[:GID] COMMAND... */
+int probe_as(char **argv)
+{
+	uid_t uid = number(argv[0]);
+	gid_t gid = strchr(argv[0], ':') ? number(strchr(argv[0], ':') + 1) : uid;
+	REQUIRE(setgroups(0, NULL) == 0 && setgid(gid) == 0 && setuid(uid) == 0);
+	execvp(argv[1], argv + 1);
+	err(127, "%s", argv[1]);
+}
+
+/* without KEPT_MASK COMMAND...: drops the other capabilities from the bounding set. */
+int probe_without(char **argv)
+{
+	uint64_t kept = strtoull(argv[0], NULL, 16);
+	for (int capability = 0; capability < 64; capability++)
+		if (!(kept >> capability & 1))
+			prctl(PR_CAPBSET_DROP, capability);
+	execvp(argv[1], argv + 1);
+	err(127, "%s", argv[1]);
+}
+
+/* orphans COUNT: leaves them all to init at once. */
+int probe_orphans(char **argv)
+{
+	for (long left = number(argv[0]); left > 0; left--) {
+		pid_t pid = fork();
+		if (pid == 0)
+			_exit(0);
+		REQUIRE(pid > 0);
+	}
+	return 0;
+}
+
+/* lease FILE: whoever opens or executes FILE waits until this ends, as on a stuck disk. */
+int probe_lease(char **argv)
+{
+	signal(SIGIO, SIG_IGN);
+	int fd = open(argv[0], O_RDONLY | O_CLOEXEC);
+	REQUIRE(fd >= 0 && fcntl(fd, F_SETLEASE, F_WRLCK) == 0);
+	puts("held");
+	fflush(stdout);
+	return pause();
+}
+
+int main(int argc, char **argv)
+{
+	static const struct {
+		const char *name;
+		probe_command *run;
+		int words;
+	} commands[] = {
+		{ "as", probe_as, 2 },           { "without", probe_without, 2 },
+		{ "orphans", probe_orphans, 1 }, { "lease", probe_lease, 1 },
+		{ "send", probe_send, 2 },       { "hold", probe_hold, 3 },
+		{ "vanish", probe_vanish, 2 },   { "listen", probe_listen, 1 },
+		{ "connect", probe_connect, 2 }, { "library", probe_library, 0 },
+		{ "no-init", probe_no_init, 0 }, { "fill", probe_fill, 2 },
+		{ "repeat", probe_repeat, 3 },   { "count", probe_count, 2 },
+		{ "tear", probe_tear, 1 },
+	};
+	FOR_EACH(command, commands)
+		if (argc >= 2 + command->words && strcmp(argv[1], command->name) == 0)
+			return command->run(argv + 2);
+	errx(2, "no such command, or too few words");
+}
