@@ -9,3 +9,6 @@ int setprop_main(int argc, char **argv);
 int start_main(int argc, char **argv);
 int stop_main(int argc, char **argv);
 int watchprops_main(int argc, char **argv);
+
+/* This one works on files alone. */
+int host_init_verifier_main(int argc, char **argv);

@@ -38,6 +38,15 @@ void flag_values(const struct invocation *invocation, const char *flag, struct s
 			must(strings_add(values, value_in(invocation->flags.items[i], flag)));
 }
 
+int check_assignments(const struct strings *words, const char *flag)
+{
+	for (size_t i = 0; i < words->count; i++)
+		if (!strchr(words->items[i], '='))
+			return complain(OUTCOME_USAGE, "%s takes NAME=VALUE, not \"%s\"", flag,
+					words->items[i]);
+	return 0;
+}
+
 nsec_t deadline_of(const struct invocation *invocation, nsec_t otherwise)
 {
 	const char *seconds = flag_value(invocation, "--timeout");

@@ -41,6 +41,8 @@ bool has_flag(const struct invocation *invocation, const char *flag);
 const char *flag_value(const struct invocation *invocation, const char *flag);
 /* All values given, in order. */
 void flag_values(const struct invocation *invocation, const char *flag, struct strings *values);
+/* Returns an outcome, having complained unless each of that flag's values is NAME=VALUE. */
+int check_assignments(const struct strings *words, const char *flag);
 /* When --timeout runs out. With no flag and no `otherwise`, 0: never. Exits for a bad one. */
 nsec_t deadline_of(const struct invocation *invocation, nsec_t otherwise);
 

@@ -8,8 +8,9 @@ static const struct tool {
 	const char *name;
 	int (*main)(int argc, char **argv);
 } tools[] = {
-	{ "getprop", getprop_main }, { "setprop", setprop_main },       { "start", start_main },
-	{ "stop", stop_main },       { "watchprops", watchprops_main },
+	{ "getprop", getprop_main },       { "setprop", setprop_main },
+	{ "start", start_main },           { "stop", stop_main },
+	{ "watchprops", watchprops_main }, { "host_init_verifier", host_init_verifier_main },
 };
 
 static int dispatch(int argc, char **argv)

@@ -2,12 +2,12 @@
 # Assertions for shell tests, on the host or inside a booted system. Each prints one line of TAP.
 
 pass() {
-	echo "ok - $1"
+	printf 'ok - %s\n' "$1"
 }
 
 # flunk DESCRIPTION DETAIL...
 flunk() {
-	echo "not ok - $1"
+	printf 'not ok - %s\n' "$1"
 	shift
 	printf '%s\n' "$@" | sed 's/^/#   /'
 }

@@ -105,15 +105,6 @@ static int run_sandbox(const struct sandbox *sandbox)
 	return await_child(child, &signals);
 }
 
-static int check_assignments(const struct strings *words, const char *flag)
-{
-	for (size_t i = 0; i < words->count; i++)
-		if (!strchr(words->items[i], '='))
-			return complain(OUTCOME_USAGE, "%s takes NAME=VALUE, not \"%s\"", flag,
-					words->items[i]);
-	return 0;
-}
-
 static void sandbox_free(struct sandbox *sandbox)
 {
 	strings_free(&sandbox->properties);

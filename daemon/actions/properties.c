@@ -9,15 +9,24 @@
 #include "rc/release.h"
 #include "services/supervisor.h"
 
-int run_setprop(const struct call *call, struct error *error)
+int check_script_may_set(const char *name, struct error *error)
 {
-	const char *name = call->argv[1];
 	if (after_prefix(name, "ctl.") && !has_quirk(QUIRK_SETPROP_CONTROLS))
-		return refuse(error, -EINVAL, "a script cannot set %s; use start, stop or restart",
-			      name);
+		return refuse(
+			error, -EINVAL,
+			"a script cannot set %s from API level 30 on; use start, stop or restart",
+			name);
 	if (streq(name, "selinux.restorecon_recursive"))
 		return refuse(error, -EINVAL, "a script cannot set %s; use restorecon_recursive",
 			      name);
+	return 0;
+}
+
+int run_setprop(const struct call *call, struct error *error)
+{
+	const char *name = call->argv[1];
+	if (check_script_may_set(name, error) < 0)
+		return -EINVAL;
 
 	struct requester script = script_requester(call->cause, call->is_vendor);
 	int result =

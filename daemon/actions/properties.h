@@ -5,3 +5,5 @@
 
 /* New .prop files, local properties and the saved ones, as `load_all_props` does. */
 int load_all_properties(struct runner *runner, struct error *error);
+/* Refuses the names that only a client may set. */
+int check_script_may_set(const char *name, struct error *error);

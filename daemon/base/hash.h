@@ -7,3 +7,14 @@
 
 /* After HASH_ADD*: whether the item went in. */
 #define HASH_ADDED(item) ((item)->hh.tbl != NULL)
+
+/* Empties a table whose items are single allocations. */
+#define HASH_FREE_ALL(table)                              \
+	do {                                              \
+		__typeof__(table) item_ = (table), next_; \
+		HASH_CLEAR(hh, table);                    \
+		for (; item_; item_ = next_) {            \
+			next_ = item_->hh.next;           \
+			free(item_);                      \
+		}                                         \
+	} while (0)

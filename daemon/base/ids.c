@@ -9,6 +9,7 @@
 #define LAST_API_LEVEL_OF_ANY_OEM_ID 28
 #define IDS_PER_USER 100000
 #define MAX_ANDROID_USER 1000
+#define FIRST_OEM_ID 2900
 
 /* Each run of names counts up from its first id; "-" is an id with no name. */
 static const struct run {
@@ -44,7 +45,7 @@ struct name {
 };
 
 static struct {
-	bool loaded, any_oem;
+	bool loaded, any_oem, any_partition_name;
 	struct name *users, *groups;
 } known;
 
@@ -146,6 +147,19 @@ bool ids_are_any_oem(void)
 	return known.any_oem;
 }
 
+void ids_assume_partition_names(void)
+{
+	known.any_partition_name = true;
+}
+
+static bool find_assumed(const char *word, id_t *id)
+{
+	*id = FIRST_OEM_ID;
+	return known.any_partition_name &&
+	       (after_prefix(word, "vendor_") || after_prefix(word, "odm_") ||
+		after_prefix(word, "product_") || after_prefix(word, "system_"));
+}
+
 static bool find_in(struct name *table, const char *word, id_t *id)
 {
 	struct name *name;
@@ -176,7 +190,7 @@ static bool find_oem(const char *word, id_t *id)
 	if (!after_prefix(word, "oem_") || parse_unsigned(word + 4, 9996, &number) < 0)
 		return false;
 	*id = number;
-	return number >= 2900 && (known.any_oem || number <= 2999 || number / 1000 == 5);
+	return number >= FIRST_OEM_ID && (known.any_oem || number <= 2999 || number / 1000 == 5);
 }
 
 /* u10_a5 is app 5 of Android user 10, u10_i5 an isolated process, u10_system a system uid. */
@@ -227,7 +241,8 @@ static bool find_name(const char *word, bool is_group, id_t *id)
 {
 	return find_in(is_group ? known.groups : known.users, word, id) ||
 	       (isalpha((unsigned char)word[0]) && find_builtin(word, id)) ||
-	       find_in(known.users, word, id) || find_oem(word, id) || find_app(word, id);
+	       find_in(known.users, word, id) || find_oem(word, id) || find_app(word, id) ||
+	       find_assumed(word, id);
 }
 
 static int resolve(const char *word, bool is_group, id_t *id, struct error *error)

@@ -16,3 +16,5 @@ void ids_allow_any_oem(void);
 /* The same, if ro.product.first_api_level (0 if unset) says that this is such a device. */
 void ids_set_first_api_level(int64_t level);
 bool ids_are_any_oem(void);
+/* For a script without its root: accepts any name that a partition's passwd file could define. */
+void ids_assume_partition_names(void);

@@ -3,10 +3,21 @@
 #include "base/text.h"
 
 static root_resolver *resolve;
+static void (*observe_trusted)(const char *path);
 
 void root_set_resolver(root_resolver *resolver)
 {
 	resolve = resolver;
+}
+
+bool root_is_offline(void)
+{
+	return resolve;
+}
+
+void root_observe_trusted(void (*observer)(const char *path))
+{
+	observe_trusted = observer;
 }
 
 int root_open(const char *path, int flags)
@@ -87,6 +98,8 @@ static int read_config(const char *path, bool trusted, struct buffer *contents, 
 		return refuse(error, S_ISDIR(status.st_mode) ? -EISDIR : -EINVAL,
 			      "cannot read %s: it is not a regular file", path);
 
+	if (trusted && observe_trusted)
+		observe_trusted(path);
 	int result = status.st_size > (off_t)MAX_CONFIG_FILE
 			     ? -EFBIG
 			     : read_all(fd, MAX_CONFIG_FILE, contents);

@@ -10,6 +10,10 @@
 typedef int root_resolver(const char *path, bool follow, char resolved[PATH_MAX]);
 /* With a resolver, unsafe modes are not refused: a checkout's modes are not the device's. */
 void root_set_resolver(root_resolver *resolver);
+/* Whether the root is a folder, so that the running kernel is not its kernel. */
+bool root_is_offline(void);
+/* Is told of each file that root_read_trusted() has opened. */
+void root_observe_trusted(void (*observer)(const char *path));
 
 int root_open(const char *path, int flags);
 int root_stat(const char *path, struct stat *status);

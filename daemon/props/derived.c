@@ -17,6 +17,11 @@ static const char *get_formatted(const char *format, const char *first, const ch
 	return FORMAT(name, format, first, second) < 0 ? "" : property_get(name);
 }
 
+static int page_size(void)
+{
+	return root_is_offline() ? 4096 : getpagesize();
+}
+
 static const char *or_unknown(const char *name)
 {
 	return *property_get(name) ? property_get(name) : "unknown";
@@ -53,7 +58,7 @@ static void derive_product(void)
 static void derive_fingerprint(const char *name, const char *id)
 {
 	bool large_pages =
-		getpagesize() == 16 * KiB && property_is_true("ro.product.build.16k_page.enabled");
+		page_size() == 16 * KiB && property_is_true("ro.product.build.16k_page.enabled");
 	char value[1024];
 	FORMAT(value, "%s/%s%s/%s:%s/%s/%s:%s/%s", or_unknown("ro.product.brand"),
 	       or_unknown("ro.product.name"), large_pages ? "_16kb" : "",
@@ -126,7 +131,7 @@ void derive_properties(void)
 	derive_abis();
 	derive_vendor_api_level();
 	derive_usb_config();
-	property_publish("ro.boot.hardware.cpu.pagesize", "%d", getpagesize());
+	property_publish("ro.boot.hardware.cpu.pagesize", "%d", page_size());
 	if (property_is_true("ro.oem_unlock_supported") &&
 	    *property_get("ro.boot.verifiedbootstate"))
 		property_publish("ro.boot.flash.locked", "%d",

@@ -125,6 +125,8 @@ void load_kernel_properties(const struct strings *given)
 					 *value ? copy->from : "a default");
 	}
 
+	if (root_is_offline())
+		return;
 	struct utsname system;
 	char *minor;
 	uname(&system);

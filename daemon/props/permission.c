@@ -228,18 +228,24 @@ int check_may_set(const struct requester *requester, const char *name, const cha
 	return refuse(error, -EACCES, "the SELinux policy denies it");
 }
 
-bool vendor_may_watch(const char *name)
+bool is_vendor_property(const char *name)
 {
 	static const char open_prefixes[][20] = {
 		"vendor.",         "odm.",         "ro.vendor.",       "ro.odm.",
 		"persist.vendor.", "persist.odm.", "init.svc.vendor.", "init.svc.odm.",
 		"ro.boot.",
 	};
-	if (!vendor_is_confined() || !property_is_true("ro.actionable_compatible_property.enabled"))
-		return true;
 	FOR_EACH(prefix, open_prefixes)
 		if (after_prefix(name, *prefix))
 			return true;
+	return false;
+}
+
+bool vendor_may_watch(const char *name)
+{
+	if (!vendor_is_confined() || is_vendor_property(name) ||
+	    !property_is_true("ro.actionable_compatible_property.enabled"))
+		return true;
 	struct requester vendor = script_requester(by_init(NULL), true);
 	return may_read(&vendor, name);
 }

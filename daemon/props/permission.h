@@ -32,3 +32,5 @@ int check_may_set(const struct requester *requester, const char *name, const cha
 bool vendor_may_watch(const char *name);
 /* Whether a client could read the property's area. */
 bool may_read(const struct requester *requester, const char *name);
+/* Whether it may by the name alone, whatever the policy says. */
+bool is_vendor_property(const char *name);

@@ -44,7 +44,10 @@ static int parse_line(struct prop_reader *reader, char *line, struct origin orig
 	if (after_prefix(line, "import") && isblank((unsigned char)line[strlen("import")]))
 		return filter || !reader->get ? 0 : import(reader, line + strlen("import"), origin);
 
-	const char *name = trim(strsep(&line, "="));
+	char *name = strsep(&line, "=");
+	if (reader->is_source && ends_with(name, "?"))
+		name[strlen(name) - 1] = '\0';
+	name = trim(name);
 	if (!line)
 		report(reader->problems, origin, RULE_ignored_line,
 		       "this line has no =, so it sets nothing");

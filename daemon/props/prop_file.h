@@ -14,6 +14,7 @@ struct prop_reader {
 		      struct origin origin);
 	property_getter *get; /* For the paths of imports; NULL leaves imports out. */
 	struct problems *problems;
+	bool is_source; /* Of a device tree, where the build turns NAME?=VALUE into NAME=VALUE. */
 
 	const char *open_files[MAX_PROP_IMPORT_DEPTH];
 	size_t depth, imports;

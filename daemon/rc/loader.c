@@ -156,18 +156,25 @@ void load_absent_folders(struct config *config)
 		load_folder(config, folders.items[i]);
 }
 
+static const char first_scripts[][28] = { "/system/etc/init/hw/init.rc", "/init.rc", "/init.conf" };
+
+const char *find_first_script(void)
+{
+	FOR_EACH(path, first_scripts)
+		if (root_has(*path))
+			return *path;
+	return NULL;
+}
+
 static void load_first_script(struct config *config)
 {
-	static const char *const candidates[] = { "/system/etc/init/hw/init.rc", "/init.rc",
-						  "/init.conf" };
-	FOR_EACH(path, candidates) {
-		if (root_has(*path)) {
-			load_path(config, *path, (struct origin){}, NULL);
-			return;
-		}
-	}
-	report(&config->problems, (struct origin){ candidates[0], 0 }, RULE_missing_import,
-	       "there is no such file, and no %s or %s either", candidates[1], candidates[2]);
+	const char *path = find_first_script();
+	if (path)
+		load_path(config, path, (struct origin){}, NULL);
+	else
+		report(&config->problems, (struct origin){ first_scripts[0], 0 },
+		       RULE_missing_import, "there is no such file, and no %s or %s either",
+		       first_scripts[1], first_scripts[2]);
 }
 
 void load_boot_scripts(struct config *config)

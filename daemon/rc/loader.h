@@ -7,6 +7,8 @@
 #define MAX_SCRIPTS 10000
 #define MAX_SCRIPT_BYTES (64 * MiB)
 
+/* The first that exists of the usual ones, or NULL. */
+const char *find_first_script(void);
 /* The first script and the etc/init folders, in the release's order. */
 void load_boot_scripts(struct config *config);
 /* A file or a folder that `from` names while the system runs. */

@@ -95,15 +95,19 @@ static int check_group(const struct check *check)
 	return result;
 }
 
-static int check_interface(const struct check *check)
+int check_interface_name(const char *name, struct error *error)
 {
-	const char *name = check->argv[1];
 	int length = 0;
 	sscanf(name, "%*[A-Za-z0-9_.]@%*[0-9].%*[0-9]::%*[A-Za-z0-9_.]%n", &length);
 	if (!streq(name, "aidl") && (length == 0 || name[length]))
-		return refuse(check->error, -EINVAL,
+		return refuse(error, -EINVAL,
 			      "\"%s\" is neither aidl nor PACKAGE@MAJOR.MINOR::INTERFACE", name);
 	return 0;
+}
+
+static int check_interface(const struct check *check)
+{
+	return check_interface_name(check->argv[1], check->error);
 }
 
 static int check_ioprio(const struct check *check)

@@ -8,6 +8,7 @@
 
 /* Judges a line before it joins `spec`. */
 int check_option(struct spec *spec, const struct statement *option, struct error *error);
+int check_interface_name(const char *name, struct error *error);
 
 int parse_capabilities(const struct statement *option, uint64_t *set, struct error *error);
 /* The value for ioprio_set(2). */

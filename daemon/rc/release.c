@@ -18,7 +18,7 @@ static const struct {
 	[QUIRK_RAW_SOCKET_VARIABLES] = { false, 0, 25 },
 	[QUIRK_BOARD_FROM_CPUINFO] = { false, 0, 22 },
 	[QUIRK_EMULATOR_OPTIONS] = { false, 0, 30 },
-	[QUIRK_SYSTEM_IDS_SET_ANYTHING] = { false, 21, NEWEST - 1 },
+	[QUIRK_SYSTEM_IDS_SET_ANYTHING] = { false, 21, NEWEST_ANDROID },
 	[QUIRK_BUILTIN_DEVICE_FOLDERS] = { false, 0, 26 },
 	[QUIRK_FIRST_RO_WINS] = { false, 0, 28 },
 	[QUIRK_PROP_ORDER_7] = { false, 0, 25 },
@@ -54,7 +54,7 @@ void release_decide(const char *sdk)
 {
 	int64_t level;
 	current.sdk =
-		parse_integer(sdk, 1, INT32_MAX, &level) < 0 ? NEWEST : MIN(level, NEWEST - 1);
+		parse_integer(sdk, 1, INT32_MAX, &level) < 0 ? NEWEST : MIN(level, NEWEST_ANDROID);
 	current.vendor = read_vendor_version(current.sdk);
 }
 

@@ -78,12 +78,7 @@ static int reach_from(struct reach *reach, const struct config *config, const ch
 
 static void reach_free(struct reach *reach)
 {
-	struct reached *event = reach->events;
-	HASH_CLEAR(hh, reach->events);
-	for (struct reached *next; event; event = next) {
-		next = event->hh.next;
-		free(event);
-	}
+	HASH_FREE_ALL(reach->events);
 }
 
 static int plan_stages(const struct config *config, struct reach *reach, struct boot_plan *plan)
