@@ -112,10 +112,14 @@ static int add_script(const struct sandbox *sandbox, const struct mirror *mirror
 	char path[PATH_MAX];
 	FORMAT(path, "./%s", basename(sandbox->path));
 	int result = mirror_make_file(mirror, script, path, 0644)
-			     ?: mirror_make_folder(mirror, "./run", 0755)
-			     ?: mirror_make_folder(mirror, "./system", 0755)
-			     ?: mirror_make_link(mirror, TOOLS_FOLDER, "./system/bin");
-	return result ?: mirror_make_link(mirror, "/bin/sh", "." TOOLS_FOLDER "/sh");
+			     ?: mirror_make_folder(mirror, "./run", 0755);
+	if (result < 0 || exists("./system"))
+		return result;
+
+	/* Scripts written for Android find the shell and the tools where they look for them. */
+	return mirror_make_folder(mirror, "./system", 0755)
+		       ?: mirror_make_link(mirror, TOOLS_FOLDER, "./system/bin")
+		       ?: mirror_make_link(mirror, "/bin/sh", "." TOOLS_FOLDER "/sh");
 }
 
 static int add_fixtures(const struct sandbox *sandbox, const struct mirror *mirror,
@@ -151,10 +155,9 @@ int build_root(const struct sandbox *sandbox, struct error *error)
 	if (result < 0)
 		return fail(error, result, "cannot mount memory for the sandbox");
 
-	result = mirror_contents(&mirror, sources.root, ".",
-				 sandbox->is_lone_script ? "dev proc sys run system lost+found"
-							 : "dev proc sys",
-				 error);
+	result = mirror_contents(
+		&mirror, sources.root, ".",
+		sandbox->is_lone_script ? "dev proc sys run lost+found" : "dev proc sys", error);
 	if (result == 0 && (result = add_fixtures(sandbox, &mirror, &sources)) < 0)
 		return fail(error, result, "cannot furnish the sandbox");
 	return result;
