@@ -6,6 +6,7 @@
 #include "devices/discover.h"
 #include "storage/block.h"
 #include "storage/fstab_load.h"
+#include "storage/mapper.h"
 #include "storage/volume.h"
 
 bool is_unlocked(void)
@@ -58,11 +59,18 @@ static int locate_chained(const char *name, bool has_slots, const struct fstab *
 	char mount_point[NAME_MAX + 2];
 	FORMAT(mount_point, "/%s", name);
 	FORMAT(volume->device, BY_NAME "%s%s", name, has_slots ? slot_suffix() : "");
+	if (exists(volume->device))
+		return 0;
+
 	const struct fstab_entry *entry = fstab_find(fstab, mount_point);
-	if (!exists(volume->device) && entry && fstab_has(entry, FSTAB_LOGICAL))
+	if (entry && fstab_has(entry, FSTAB_LOGICAL))
 		return volume_find(volume, entry, 0, error);
-	return exists(volume->device) ? 0
-				      : discover_device(basename(volume->device), NULL, 0, error);
+	/* Any fstab may need the chains, not only the one that lists this partition. */
+	char partition[NAME_MAX + 1];
+	FORMAT(partition, "%s", basename(volume->device));
+	if (mapper_find(partition, volume->device, NULL) == 0)
+		return 0;
+	return discover_device(partition, NULL, 0, error);
 }
 
 static bool has_chain(const struct vbmeta *blob)

@@ -109,7 +109,8 @@ void unmount_for_shutdown(nsec_t deadline, bool checks)
 	sync();
 	swap_off_all();
 	mount_table_read(&before);
-	if (sweep_until(deadline, false) && checks)
+	sweep_until(deadline, false);
+	if (checks)
 		check_unmounted(&before);
 
 	kill(-1, SIGKILL);

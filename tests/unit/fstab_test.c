@@ -5,6 +5,7 @@
 #include "storage/arguments.h"
 #include "storage/fscrypt_options.h"
 #include "storage/fstab_load.h"
+#include "storage/verified.h"
 #include "tests/unit/fake_root.h"
 
 static struct fstab fstab;
@@ -238,13 +239,36 @@ static void encryption_options(void **state)
 		assert_int_equal(fscrypt_parse_options(*text, 30, &options, &error), -EINVAL);
 }
 
+#ifndef WITH_VERIFIED_BOOT
+static void nothing_is_mounted_unverified(void **state)
+{
+	(void)state;
+	assert_int_equal(parse("a /a ext4 ro avb\na /a ext4 ro avb_keys=/k\na /a ext4 ro verify\n"
+			       "a /a ext4 ro avb_hashtree_digest=/d\na /a ext4 ro verifyatboot"),
+			 0);
+	FOR_EACH_MOUNT(entry, &fstab) {
+		struct volume volume = { .entry = entry };
+		assert_int_equal(verifier_protect(&(struct verifier){ &fstab }, &volume, &error),
+				 -EOPNOTSUPP);
+		assert_non_null(strstr(error.text, "built without verified boot"));
+	}
+}
+#endif
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		FAKE_ROOT_TEST(fields_and_flags),       FAKE_ROOT_TEST(bad_flags_only_warn),
-		FAKE_ROOT_TEST(bad_files_are_rejected), FAKE_ROOT_TEST(default_file),
-		FAKE_ROOT_TEST(slots_and_skips),        FAKE_ROOT_TEST(device_tree),
-		cmocka_unit_test(command_arguments),    cmocka_unit_test(encryption_options),
+		FAKE_ROOT_TEST(fields_and_flags),
+		FAKE_ROOT_TEST(bad_flags_only_warn),
+		FAKE_ROOT_TEST(bad_files_are_rejected),
+		FAKE_ROOT_TEST(default_file),
+		FAKE_ROOT_TEST(slots_and_skips),
+		FAKE_ROOT_TEST(device_tree),
+		cmocka_unit_test(command_arguments),
+		cmocka_unit_test(encryption_options),
+#ifndef WITH_VERIFIED_BOOT
+		FAKE_ROOT_TEST(nothing_is_mounted_unverified),
+#endif
 	};
 	cmocka_set_message_output(CM_OUTPUT_TAP);
 	return cmocka_run_group_tests(tests, NULL, NULL);
