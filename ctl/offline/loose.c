@@ -29,7 +29,7 @@ enum file_kind kind_of_file(const char *path, const char *text)
 		{ "fstab[._-]*", FILE_FSTAB },           { "*.fstab", FILE_FSTAB },
 	};
 	FOR_EACH(name, names)
-		if (fnmatch(name->pattern, basename(path), 0) == 0)
+		if (fnmatch(name->pattern, basename(path), FNM_CASEFOLD) == 0)
 			return name->kind == FILE_UEVENTD && has_sections(text) ? FILE_SCRIPT
 										: name->kind;
 	return FILE_OTHER;
