@@ -32,6 +32,16 @@ void set_colour(enum colour colour);
 int complain(int outcome, const char *format, ...) _printf_(2, 3);
 /* Exits if `result` is a failure: for allocations. */
 void must(int result);
+/* The same for a pointer, which it returns. */
+#define MUST_HAVE(pointer)                             \
+	({                                             \
+		__typeof__(pointer) held_ = (pointer); \
+		if (!held_) {                          \
+			must(-ENOMEM);                 \
+			__builtin_unreachable();       \
+		}                                      \
+		held_;                                 \
+	})
 
 /* "12 ms", "3.4 s" or "2 h 5 min". It lives to the end of the block. */
 #define DURATION_TEXT(duration) describe_duration(duration, &(struct duration_text){})

@@ -35,8 +35,7 @@ static bool is_text(const struct file *file)
 static void check_script(struct file *file)
 {
 	struct checker *checker = file->checker;
-	_cleanup_(config_freep) struct config *config = config_new(property_get);
-	must(config ? 0 : -ENOMEM);
+	_cleanup_(config_freep) struct config *config = MUST_HAVE(config_new(property_get));
 	_cleanup_(statements_freep) struct statement *imports = parse_script(
 		config, &(struct script){ file->name }, file->text.data, file->text.size);
 	FOR_EACH_STATEMENT(import, imports) {
@@ -48,9 +47,7 @@ static void check_script(struct file *file)
 	check_lines(checker, config);
 	if (!file->counts)
 		return;
-	struct config **slot = ARRAY_APPEND(checker->others, checker->other_count);
-	must(slot ? 0 : -ENOMEM);
-	*slot = TAKE_PTR(config);
+	*MUST_HAVE(ARRAY_APPEND(checker->others, checker->other_count)) = TAKE_PTR(config);
 }
 
 static void check_ueventd(struct file *file)
@@ -114,7 +111,7 @@ static void check_as(struct file *file, enum file_kind kind)
 
 static bool read_loose(struct file *file, struct checker *checker, const char *path)
 {
-	*file = (struct file){ checker, intern(path) ?: "" };
+	*file = (struct file){ checker, MUST_HAVE(intern(path)) };
 	return loose_read(path, &file->text, &checker->findings);
 }
 
@@ -131,7 +128,8 @@ void check_loose_file(struct checker *checker, const char *path, enum file_kind 
 void check_root_file(struct checker *checker, const char *path, enum file_kind kind, bool counts)
 {
 	struct error error;
-	_cleanup_(file_free) struct file file = { checker, intern(path) ?: "", .counts = counts };
+	_cleanup_(file_free) struct file file = { checker, MUST_HAVE(intern(path)),
+						  .counts = counts };
 	if (strings_contain(&checker->files_read, path))
 		return;
 	must(strings_add(&checker->files_read, path));

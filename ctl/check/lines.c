@@ -114,6 +114,8 @@ static int check_arguments(enum command_id id, const struct line *line)
 		return parse_mkdir(argv, &(struct mkdir_arguments){}, error);
 	case COMMAND_mount_all:
 		return parse_mount_all(argv, &(struct mount_all_arguments){}, error);
+	case COMMAND_perform_apex_config:
+		return argv[1] ? parse_choice(argv[1], "--bootstrap", error) : 0;
 	case COMMAND_readahead:
 		return argv[2] ? parse_choice(argv[2], "--fully", error) : 0;
 	case COMMAND_restart:
@@ -150,7 +152,7 @@ static int expand_line(char *const *argv, bool twice, struct strings *words, str
 	return expand_words(argv, twice, get_unknown, words, error);
 }
 
-static void check_release(struct checker *checker, const struct statement *line,
+static void check_release(struct checker *checker, const struct statement *line, const char *kind,
 			  const struct keyword *keyword)
 {
 	int sdk = release_get().sdk;
@@ -166,8 +168,7 @@ static void check_release(struct checker *checker, const struct statement *line,
 		 !(is_plain && checker->device.is_root && streq(keyword->name, "import")))
 		FIND(checker, line->origin, RULE_wrong_release,
 		     "the %s %s is obsolete: Android dropped it after API level %d", keyword->name,
-		     keyword == &option_keywords[line->keyword] ? "option" : "command",
-		     keyword->last_release);
+		     kind, keyword->last_release);
 }
 
 /* Android 4.0 wrote a whole value as $NAME. A lone file may be that old. */
@@ -184,7 +185,7 @@ static void check_command(const struct statement *command, void *context)
 	const struct keyword *keyword = &command_keywords[command->keyword];
 	struct error error;
 	_cleanup_(strings_free) struct strings words = {};
-	check_release(checker, command, keyword);
+	check_release(checker, command, "command", keyword);
 	if (is_of_old_spelling(checker, command)) {
 		FIND(checker, command->origin, RULE_wrong_release,
 		     "%s without braces works only up to API level 29; --sdk says which this is",
@@ -209,7 +210,7 @@ static void check_service(struct checker *checker, const struct spec *spec)
 		FIND(checker, spec->header->origin, RULE_bad_argument, "service %s: %s",
 		     spec_name(spec), error.text);
 	FOR_EACH_STATEMENT(option, spec->header->next)
-		check_release(checker, option, &option_keywords[option->keyword]);
+		check_release(checker, option, "option", &option_keywords[option->keyword]);
 }
 
 void check_lines(struct checker *checker, struct config *config)

@@ -92,8 +92,8 @@ static void search_from(struct checker *checker, struct action *next, struct fra
 void check_loops(struct checker *checker)
 {
 	const struct config *config = checker->device.config;
-	_cleanup_free_ struct frame *path = calloc(config->action_count + 1, sizeof(*path));
-	must(path ? 0 : -ENOMEM);
+	_cleanup_free_ struct frame *path =
+		MUST_HAVE(calloc(config->action_count + 1, sizeof(*path)));
 	for (size_t i = 0; i < config->action_count; i++)
 		if (config->actions[i]->number == UNSEEN)
 			search_from(checker, config->actions[i], path);

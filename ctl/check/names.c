@@ -48,8 +48,7 @@ static void note_command(const struct statement *command, void *context)
 	struct mention **table = &names->mentions[target.kind], *mention;
 	HASH_FIND_STR(*table, target.name, mention);
 	if (!mention) {
-		mention = malloc(sizeof(*mention));
-		must(mention ? 0 : -ENOMEM);
+		mention = MUST_HAVE(malloc(sizeof(*mention)));
 		*mention = (struct mention){ target.name, names->is_loaded ? command : NULL };
 		HASH_ADD_KEYPTR(hh, *table, target.name, strlen(target.name), mention);
 		must(HASH_ADDED(mention) ? 0 : -ENOMEM);

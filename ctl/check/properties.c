@@ -74,8 +74,7 @@ static void check_read_only_sets(struct checker *checker)
 			if (command->keyword != COMMAND_setprop ||
 			    !is_read_only_name(command->argv[1]) || !is_literal(command->argv[1]))
 				continue;
-			struct set *set = ARRAY_APPEND(sets, count);
-			must(set ? 0 : -ENOMEM);
+			struct set *set = MUST_HAVE(ARRAY_APPEND(sets, count));
 			*set = (struct set){ action, command,
 					     parse_choice(action->event ?: "", BOOT_ORDER, NULL),
 					     count };

@@ -35,7 +35,7 @@ static void check_modes(struct checker *checker)
 	for (size_t i = 0; i < files->count; i++) {
 		struct stat status;
 		if (root_lstat(files->items[i], &status) == 0 && distrust_reason(status.st_mode))
-			report(&refused, (struct origin){ intern(files->items[i]) ?: "" },
+			report(&refused, (struct origin){ MUST_HAVE(intern(files->items[i])) },
 			       RULE_unsafe_mode, "init would refuse this file, of mode %04o: %s",
 			       status.st_mode & 07777, distrust_reason(status.st_mode));
 	}
@@ -52,7 +52,7 @@ static void check_links_in(struct checker *checker, const char *folder)
 	root_list(folder, DT_LNK, &links);
 	for (size_t i = 0; i < links.count; i++)
 		if (ends_with(links.items[i], ".rc"))
-			FIND(checker, (struct origin){ intern(links.items[i]) ?: "" },
+			FIND(checker, (struct origin){ MUST_HAVE(intern(links.items[i])) },
 			     RULE_unsafe_mode, "init would pass this file over: %s",
 			     distrust_reason(S_IFLNK));
 }

@@ -71,7 +71,7 @@ static void load_partition(struct checker *checker, const char *folder, bool is_
 
 	for (size_t i = 0; i < files.count; i++) {
 		_cleanup_(buffer_free) struct buffer text = {};
-		struct script script = { intern(files.items[i]) ?: "", is_vendor };
+		struct script script = { MUST_HAVE(intern(files.items[i])), is_vendor };
 		if (loose_read(script.file, &text, &checker->findings))
 			statements_free(parse_script(checker->device.config, &script,
 						     buffer_text(&text), text.size));

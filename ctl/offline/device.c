@@ -41,8 +41,8 @@ static int choose_files(struct device *device, const struct strings *words)
 void device_prepare(struct device *device, const struct strings *given)
 {
 	log_set_level(LOG_ERR);
-	device->config = config_new(property_get);
-	must(device->config ? decide_release(given) : -ENOMEM);
+	device->config = MUST_HAVE(config_new(property_get));
+	must(decide_release(given));
 	must(properties_create(NULL, &device->config->problems, NULL));
 	boot_config_use_properties(property_get);
 	must(load_boot_properties(given, &device->config->problems));

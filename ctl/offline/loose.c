@@ -46,9 +46,8 @@ static int collect_below(const char *path, int depth, struct strings *files, str
 
 	FOR_EACH_ENTRY(entry, folder) {
 		unsigned type = entry->d_name[0] == '.' ? DT_UNKNOWN : entry_type(folder, entry);
-		_cleanup_free_ char *inner =
-			format_new("%s%s%s", path, ends_with(path, "/") ? "" : "/", entry->d_name);
-		must(inner ? 0 : -ENOMEM);
+		_cleanup_free_ char *inner = MUST_HAVE(
+			format_new("%s%s%s", path, ends_with(path, "/") ? "" : "/", entry->d_name));
 		int result = type == DT_DIR ? collect_below(inner, depth + 1, files, error) : 0;
 		if (result < 0)
 			return result;
@@ -81,7 +80,7 @@ int loose_collect(const char *path, struct strings *files, struct error *error)
 
 bool loose_read(const char *path, struct buffer *text, struct problems *problems)
 {
-	struct origin origin = { intern(path) ?: "", 0 };
+	struct origin origin = { MUST_HAVE(intern(path)), 0 };
 	int result = read_file(path, MAX_CONFIG_FILE, text);
 	if (result == -EFBIG)
 		report(problems, origin, RULE_limit, "it is larger than the limit of %zu MiB",

@@ -108,8 +108,7 @@ int simulate_boot(struct config *config, struct error *error)
 int simulate_set(const char *assignment, struct error *error)
 {
 	const char *value = strchr(assignment, '=') + 1;
-	_cleanup_free_ char *name = strndup(assignment, value - 1 - assignment);
-	must(name ? 0 : -ENOMEM);
+	_cleanup_free_ char *name = MUST_HAVE(strndup(assignment, value - 1 - assignment));
 	tell(TOLD_STEP, nowhere, "--set %s", assignment);
 
 	/* Of the names that ask for something, only these are safe to pass on. */

@@ -16,8 +16,8 @@ static void load_loose(struct config *config, const char *path, int depth)
 	    (kind_of_file(path, text.data) ?: FILE_SCRIPT) != FILE_SCRIPT)
 		return;
 	must(strings_add(&config->files, path));
-	_cleanup_(statements_freep) struct statement *imports =
-		parse_script(config, &(struct script){ intern(path) ?: "" }, text.data, text.size);
+	_cleanup_(statements_freep) struct statement *imports = parse_script(
+		config, &(struct script){ MUST_HAVE(intern(path)) }, text.data, text.size);
 
 	FOR_EACH_STATEMENT(import, imports) {
 		char beside[PATH_MAX];

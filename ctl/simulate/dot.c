@@ -24,8 +24,8 @@ struct node {
 
 static bool is_new(struct graph *graph, const char *from, const char *to)
 {
-	struct drawn *found, *drawn = malloc(sizeof(*drawn) + strlen(from) + strlen(to) + 2);
-	must(drawn ? 0 : -ENOMEM);
+	struct drawn *found,
+		*drawn = MUST_HAVE(malloc(sizeof(*drawn) + strlen(from) + strlen(to) + 2));
 	int length = sprintf(drawn->key, "%s\n%s", from, to);
 	HASH_FIND(hh, graph->drawn, drawn->key, length, found);
 	if (found) {
@@ -161,9 +161,9 @@ static void draw_triggers(struct graph *graph, enum target_kind kind, const stru
 
 void print_graph(const struct config *config, const char *event)
 {
-	_cleanup_free_ struct action **actions = calloc(config->action_count + 1, sizeof(*actions));
+	_cleanup_free_ struct action **actions =
+		MUST_HAVE(calloc(config->action_count + 1, sizeof(*actions)));
 	struct graph graph = { config, .actions = actions };
-	must(actions ? 0 : -ENOMEM);
 
 	puts("digraph boot {\n\trankdir=LR;");
 	draw_triggers(&graph, TARGET_EVENT, event ? config_event(config, event) : config->events,

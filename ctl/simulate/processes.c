@@ -17,9 +17,7 @@ static struct {
 
 static void remember(struct service *service)
 {
-	struct service **slot = ARRAY_APPEND(processes.changed, processes.count);
-	must(slot ? 0 : -ENOMEM);
-	*slot = service;
+	*MUST_HAVE(ARRAY_APPEND(processes.changed, processes.count)) = service;
 }
 
 static int launch(struct service *service, struct error *error)

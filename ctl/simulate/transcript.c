@@ -96,8 +96,7 @@ static void note_raiser(const struct statement *command, void *context)
 	HASH_FIND_STR(*raisers, command->argv[1], raiser);
 	if (raiser)
 		return;
-	raiser = malloc(sizeof(*raiser));
-	must(raiser ? 0 : -ENOMEM);
+	raiser = MUST_HAVE(malloc(sizeof(*raiser)));
 	*raiser = (struct raiser){ command->argv[1], command->origin };
 	HASH_ADD_KEYPTR(hh, *raisers, raiser->event, strlen(raiser->event), raiser);
 	must(HASH_ADDED(raiser) ? 0 : -ENOMEM);
