@@ -87,8 +87,10 @@ int ueventd_main(void (*before_devices)(void))
 		boot_config_use_properties(property_get);
 		result = start_devices(before_devices, &error);
 	}
-	while (result == 0)
+	if (result < 0) {
+		log_error("%s", error.text);
+		return EXIT_FAILURE;
+	}
+	for (;;)
 		loop_turn(true);
-	log_error("%s", error.text);
-	return EXIT_FAILURE;
 }
