@@ -135,23 +135,33 @@ static int after_failing(struct volume *volume, size_t count, int code, struct m
 			    "size=512m,mode=0771,uid=1000,gid=1000", error);
 }
 
-static int mount_entry(const struct fstab_entry *entry, size_t count, struct verifier *verifier,
+static int skip(const struct fstab_entry *entry, struct error *error)
+{
+	fstab_blame(entry, 0, error);
+	log_error("%s; going on without it", error->text);
+	return 0;
+}
+
+/* `*count` is how many alternatives there are, and becomes how many are dealt with. */
+static int mount_entry(const struct fstab_entry *entry, size_t *count, struct verifier *verifier,
 		       struct mount_job *job, struct error *error)
 {
 	struct volume volume;
-	int result = volume_find(&volume, entry, fstab_has(entry, FSTAB_WAIT) ? DEVICE_PATIENCE : 0, error)
-			     ?: verifier_protect(verifier, &volume, error)
-			     ?: checkpoint_prepare(&volume, error);
-	if (result < 0) {
-		fstab_blame(entry, result, error);
-		log_error("%s; going on without it", error->text);
-		return 0;
+	if (volume_find(&volume, entry, fstab_has(entry, FSTAB_WAIT) ? DEVICE_PATIENCE : 0, error) <
+	    0) {
+		/* The next line may name a device that is there. */
+		if (*count > 1 && (!fstab_wants_verity(entry) || fstab_wants_verity(entry + 1)))
+			*count = 1;
+		return skip(entry, error);
 	}
+	if (verifier_protect(verifier, &volume, error) < 0 ||
+	    checkpoint_prepare(&volume, error) < 0)
+		return skip(entry, error);
 
 	volume.is_trial = has_metadata_encryption(entry);
-	result = volume_mount(&volume, count, error);
+	int result = volume_mount(&volume, *count, error);
 	result = result == 0 ? after_mounting(&volume, job, error)
-			     : after_failing(&volume, count, result, job, error);
+			     : after_failing(&volume, *count, result, job, error);
 	if (result < 0 && volume.is_verified)
 		verity_release(entry, NULL);
 	if (result < 0 && fstab_has(entry, FSTAB_NO_FAIL)) {
@@ -182,7 +192,7 @@ int mount_all(const struct fstab *fstab, struct mount_job *job, struct error *er
 		if (result < 0)
 			break;
 		count = fstab_alternatives(fstab, entry);
-		result = mount_entry(entry, count, &verifier, job, &cause);
+		result = mount_entry(entry, &count, &verifier, job, &cause);
 		keep_first_failure(entry, result, &cause, &failure, error);
 	}
 	return failure;
