@@ -151,6 +151,6 @@ void after_command(const struct statement *command)
 {
 	if (!(flags_of(command) & OUTDATES_WORKERS))
 		return;
-	helper_dismiss(HELPER_WORKER);
+	helper_outdate(HELPER_WORKER);
 	ids_forget();
 }

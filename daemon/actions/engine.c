@@ -1,5 +1,6 @@
 #include "actions/engine.h"
 
+#include "actions/ftrace.h"
 #include "actions/helper.h"
 #include "actions/timeline.h"
 #include "base/log.h"
@@ -17,10 +18,14 @@ struct engine engine;
 static void end_work(void)
 {
 	const struct statement *command = TAKE_PTR(engine.runner.command);
-	if (engine.action && command && !command->next)
+	if (command)
+		ftrace_end();
+	if (engine.action && command && !command->next) {
+		ftrace_end();
 		timeline_add(&(struct span){ SPAN_ACTION, ACTION_TEXT(engine.action),
 					     engine.action->header->origin, engine.action_began,
 					     now() - engine.action_began });
+	}
 	action_unref(TAKE_PTR(engine.action));
 	free(TAKE_PTR(engine.step));
 }
@@ -72,6 +77,7 @@ static void announce(const struct work *work)
 			 work->action->header->origin.line, triggers);
 		property_publish_quietly("init.action", triggers);
 		engine.hooks->action_began(work->action);
+		ftrace_begin_action(work->action);
 	}
 	property_publish_quietly("init.command", STATEMENT_TEXT(work->command));
 }
@@ -116,6 +122,15 @@ static bool is_held(void)
 	       engine.is_paused || timer_is_running(&engine.retry);
 }
 
+static void run_adopted(void)
+{
+	struct error error;
+	struct runner *runner = &engine.runner;
+	ftrace_begin_command(runner->command);
+	if (runner_run(runner, runner->command, runner->cause, &error) != COMMAND_HOLDS)
+		end_work();
+}
+
 bool engine_turn(void)
 {
 	if (is_held())
@@ -126,15 +141,13 @@ bool engine_turn(void)
 		return wait_out_shortage();
 
 	if (result > 0) {
-		struct error error;
 		engine.is_idle = false;
 		if (work.action)
 			announce(&work);
 		if (engine_adopt(&work) < 0)
 			log_error("cannot %s: out of memory", step_names[work.step]);
-		else if (runner_run(&engine.runner, engine.runner.command, engine.runner.cause,
-				    &error) != COMMAND_HOLDS)
-			end_work();
+		else
+			run_adopted();
 	}
 	if (!is_held() && queue_is_empty(&engine.queue))
 		become_idle();

@@ -12,6 +12,7 @@
 
 static struct {
 	struct helper *idle[HELPER_KIND_COUNT];
+	unsigned generation[HELPER_KIND_COUNT];
 	nsec_t loss_window_start;
 	unsigned losses;
 } helpers;
@@ -37,6 +38,12 @@ void helper_dismiss(enum helper_kind kind)
 {
 	if (helpers.idle[kind])
 		helper_free(helpers.idle[kind]);
+}
+
+void helper_outdate(enum helper_kind kind)
+{
+	helpers.generation[kind]++;
+	helper_dismiss(kind);
 }
 
 static const char *name_of(enum helper_kind kind)
@@ -68,6 +75,10 @@ static void rest(struct helper *helper)
 {
 	helper->runner->helper = NULL;
 	helper->runner = NULL;
+	if (helper->generation != helpers.generation[helper->kind]) {
+		helper_free(helper);
+		return;
+	}
 	helper_dismiss(helper->kind);
 	helpers.idle[helper->kind] = helper;
 }
@@ -130,6 +141,7 @@ static struct helper *helper_new(enum helper_kind kind, pid_t pid, int fd)
 		return NULL;
 	}
 	helper->kind = kind;
+	helper->generation = helpers.generation[kind];
 	child_watch(&helper->child, pid, on_exit_noticed);
 	return helper;
 }

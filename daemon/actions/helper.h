@@ -15,6 +15,7 @@ enum helper_kind {
 
 struct helper {
 	enum helper_kind kind;
+	unsigned generation;
 	struct child child;
 	struct watch watch;
 	struct runner *runner; /* NULL while it is idle. */
@@ -28,3 +29,5 @@ int helper_adopt(struct runner *runner, enum helper_kind kind, pid_t pid, int fd
 void helper_kill(struct helper *helper);
 /* Lets the idle one of this kind end. */
 void helper_dismiss(enum helper_kind kind);
+/* The same, and those that are busy will not be asked again: init is not what they copied. */
+void helper_outdate(enum helper_kind kind);

@@ -1,5 +1,6 @@
 #include "actions/runner.h"
 
+#include "actions/apex.h"
 #include "actions/dispatch.h"
 #include "actions/helper.h"
 #include "actions/timeline.h"
@@ -21,6 +22,7 @@ static void conclude(const struct runner *runner, int result, const struct error
 	timeline_add(&(struct span){ SPAN_COMMAND, words.text, command->origin, runner->began,
 				     now() - runner->began, result < 0 });
 	after_command(command);
+	apex_conclude(command, result);
 
 	/* The end of a service is logged where it happens. */
 	if (result >= 0 || result == -ECHILD)

@@ -126,6 +126,43 @@ int run_class_restart(const struct call *call, struct error *error)
 	return on_class(name, (struct class_request){ call, SERVICE_RESTART, only_enabled });
 }
 
+int run_mark_post_data(const struct call *call, struct error *error)
+{
+	(void)call, (void)error;
+	supervisor.is_post_data = true;
+	return 0;
+}
+
+static void reset_if_post_data(struct service *service, void *context)
+{
+	if (!service->is_post_data)
+		return;
+	service->was_reset_post_data |= service_has_process(service);
+	on_member(service, context);
+}
+
+int run_class_reset_post_data(const struct call *call, struct error *error)
+{
+	(void)error;
+	visit_class(call->argv[1], reset_if_post_data,
+		    &(struct class_request){ call, SERVICE_RESET });
+	return hold_for_kills(call->runner);
+}
+
+static void start_if_reset(struct service *service, void *context)
+{
+	if (service->was_reset_post_data)
+		on_member(service, context);
+	service->was_reset_post_data = false;
+}
+
+int run_class_start_post_data(const struct call *call, struct error *error)
+{
+	(void)error;
+	visit_class(call->argv[1], start_if_reset, &(struct class_request){ call, SERVICE_START });
+	return 0;
+}
+
 static int start_anonymous(const struct call *call, struct service **started, struct error *error)
 {
 	_cleanup_(spec_unrefp) struct spec *spec = NULL;
@@ -159,6 +196,10 @@ int run_exec_start(const struct call *call, struct error *error)
 	struct service *service = find_service(call->argv[1], error);
 	if (!service)
 		return -ESRCH;
+	/* Started later, it would run with nothing waiting for it. */
+	if (must_wait_for_apex(service) && !service_has_process(service))
+		return refuse(error, -EBUSY, "service %s cannot run before the APEXes are ready",
+			      service_name(service));
 	service->is_oneshot = true;
 	return service_request(service, SERVICE_START, call->cause, error)
 		       ?: hold_for_service(call->runner, service, error);

@@ -106,6 +106,17 @@ bool strings_contain(const struct strings *strings, const char *text)
 	return false;
 }
 
+void strings_remove(struct strings *strings, const char *text)
+{
+	for (size_t i = strings->count; i-- > 0;) {
+		char **item = &strings->items[i];
+		if (!streq(*item, text))
+			continue;
+		free(*item);
+		memmove(item, item + 1, (strings->count-- - i) * sizeof(*item));
+	}
+}
+
 static int compare_strings(const void *a, const void *b)
 {
 	return strcmp(*(char *const *)a, *(char *const *)b);

@@ -34,6 +34,7 @@ int strings_add(struct strings *strings, const char *text);
 /* Takes `text`, and frees it on failure. NULL counts as out of memory. */
 int strings_take(struct strings *strings, char *text);
 bool strings_contain(const struct strings *strings, const char *text);
+void strings_remove(struct strings *strings, const char *text);
 void strings_sort(struct strings *strings);
 void strings_free(struct strings *strings);
 

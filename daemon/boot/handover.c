@@ -5,8 +5,10 @@
 #include "base/ids.h"
 #include "base/log.h"
 #include "base/text.h"
+#include "boot/bootchart.h"
 #include "boot/last_shutdown.h"
 #include "boot/machine_devices.h"
+#include "boot/userspace_reboot.h"
 #include "props/history.h"
 #include "props/persist.h"
 #include "props/properties.h"
@@ -149,6 +151,9 @@ int handover_save(struct handover *handover)
 	save_engine(handover);
 	save_services(handover);
 	save_clients(handover);
+	save_apex(handover);
+	save_bootchart(handover);
+	save_userspace_reboot(handover);
 	save_devices(handover);
 	return handover->message.failed ? -ENOMEM : 0;
 }
@@ -184,8 +189,10 @@ int handover_restore_model(const Handover__State *state, struct error *error)
 int handover_restore_descriptors(const Handover__State *state, struct error *error)
 {
 	log_set_level(handover_number(state, "log level", LOG_INFO));
+	restore_apex(state);
+	restore_userspace_reboot(state);
 	int result = restore_service_descriptors(state) ?: restore_hold(state)
-		  ?: engine_config_changed(NULL) ?: restore_clients(state);
+		  ?: engine_config_changed(NULL) ?: restore_clients(state) ?: restore_bootchart(state);
 	restore_devices(state);
 	return result < 0 ? fail(error, result, "cannot take over the descriptors") : 0;
 }

@@ -13,6 +13,7 @@ static void save_config(struct handover *handover, const struct config *config)
 	handover_put_strings(handover, "file", &config->files);
 	handover_put_strings(handover, "absent folder", &config->absent_folders);
 	handover_put_strings(handover, "late import", &config->late_imports);
+	handover_put_strings(handover, "apex", &config->apexes);
 
 	for (size_t i = 0; i < config->problems.count; i++) {
 		const struct problem *problem = &config->problems.items[i];
@@ -132,7 +133,7 @@ int restore_config(const Handover__State *state)
 
 	int result = handover_strings(state, "file", &config->files)
 			     ?: handover_strings(state, "absent folder", &config->absent_folders)
-			     ?: handover_strings(state, "late import", &config->late_imports);
+			     ?: handover_strings(state, "late import", &config->late_imports) ?: handover_strings(state, "apex", &config->apexes);
 	for (size_t i = 0; i < state->n_problems; i++)
 		restore_problem(config, state->problems[i]);
 	for (size_t i = 0; result == 0 && i < state->n_definitions; i++) {

@@ -51,6 +51,9 @@ int restore_config(const Handover__State *state);
 int restore_queue(const Handover__State *state);
 int restore_hold(const Handover__State *state);
 
+void save_apex(struct handover *handover);
+void restore_apex(const Handover__State *state);
+
 void save_clients(struct handover *handover);
 int restore_clients(const Handover__State *state);
 

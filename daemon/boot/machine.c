@@ -38,6 +38,8 @@ static void publish_boot_times(nsec_t second)
 		return;
 
 	selinux = selinux < 0 ? second : selinux;
+	if (on_machine())
+		timeline_add(&(struct span){ SPAN_STAGE, "kernel", .duration = first });
 	publish_stage("first stage", "ro.boottime.init.first_stage", first, selinux);
 	publish_stage("selinux", "ro.boottime.init.selinux", selinux, second);
 	if (modules >= 0)

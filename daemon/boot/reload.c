@@ -6,6 +6,7 @@
 #include "control/requests.h"
 #include "devices/manager.h"
 #include "props/properties.h"
+#include "rc/apex.h"
 #include "rc/loader.h"
 #include "services/supervisor.h"
 
@@ -27,6 +28,8 @@ int read_config(const struct config *old, struct config **config, struct error *
 	for (size_t i = 0; old && i < old->late_imports.count; i++)
 		if (!strings_contain(&fresh->files, old->late_imports.items[i]))
 			load_late(fresh, old->late_imports.items[i], (struct origin){});
+	if (old)
+		load_apexes(fresh, &old->apexes);
 
 	if (fresh->is_incomplete ||
 	    (fresh->problems.lost > 0 && fresh->problems.count < MAX_PROBLEMS) ||

@@ -2,7 +2,9 @@
 
 #include <sys/prctl.h>
 
+#include "actions/apex.h"
 #include "actions/engine.h"
+#include "actions/ftrace.h"
 #include "actions/timeline.h"
 #include "base/bootconfig.h"
 #include "base/host.h"
@@ -21,6 +23,7 @@
 #include "props/properties.h"
 #include "props/service.h"
 #include "props/sources.h"
+#include "services/kallsyms.h"
 #include "services/output.h"
 #include "storage/mount_watch.h"
 
@@ -91,6 +94,7 @@ static void boot(nsec_t began)
 	insist(create_properties);
 	insist(load_properties);
 	machine_take_over(began);
+	insist(apex_prepare);
 	mark_stage("properties", &began);
 
 	ids_set_first_api_level(property_number("ro.product.first_api_level", 0));
@@ -98,6 +102,7 @@ static void boot(nsec_t began)
 	insist(control_start);
 	insist(load_scripts);
 	insist(queue_first_events);
+	kallsyms_open_early(engine.config);
 	mark_stage("scripts", &began);
 }
 
@@ -131,6 +136,7 @@ _Noreturn void second_stage_main(int argc, char **argv)
 	else
 		resume_after_reexec(boot_options.state_fd);
 	watch_mounts();
+	ftrace_start();
 
 	for (;;) {
 		bool has_more = engine_turn();

@@ -8,11 +8,13 @@
 #include "base/host.h"
 #include "base/log.h"
 #include "base/text.h"
+#include "boot/bootchart.h"
 #include "boot/fatal.h"
 #include "boot/last_shutdown.h"
 #include "boot/options.h"
 #include "boot/shutdown_services.h"
 #include "boot/teardown.h"
+#include "boot/userspace_reboot.h"
 #include "props/persist.h"
 #include "props/properties.h"
 #include "rc/release.h"
@@ -246,6 +248,7 @@ static void begin(void)
 {
 	supervisor.is_ending = engine.is_paused = true;
 	ending.began = now();
+	bootchart_stop();
 	shutdown_notice_progress();
 }
 
@@ -255,7 +258,7 @@ int request_shutdown(const char *value, struct cause cause, struct error *error)
 	if (supervisor.is_ending)
 		return 0;
 	if (streq(value, "reboot,userspace"))
-		return refuse(error, -EINVAL, "this system has no userspace reboot");
+		return request_userspace_reboot(cause, error);
 	if (parse_power_request(value, &ending.request, &mistake) < 0) {
 		log_error("%s: sys.powerctl is ignored: %s", CAUSE_TEXT(cause), mistake.text);
 		return 0;

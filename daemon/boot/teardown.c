@@ -55,3 +55,17 @@ void teardown_filesystems(const struct power_request *request, nsec_t deadline)
 	if (!request->is_thermal)
 		sleep_for(SETTLING_TIME);
 }
+
+int teardown_userspace(void)
+{
+	struct error error;
+	int result = 0;
+	if (streq(property_get("init.svc.vold"), "running"))
+		result = run_helper("vdc volume reset", NULL, &error);
+	sync();
+	if (result == 0 && helper_exists("apexd"))
+		result = run_helper("apexd --unmount-all", NULL, &error);
+	if (result < 0)
+		log_error("%s", error.text);
+	return result;
+}

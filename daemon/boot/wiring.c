@@ -2,17 +2,21 @@
 
 #include <malloc.h>
 
+#include "actions/apex.h"
 #include "actions/engine.h"
+#include "actions/ftrace.h"
 #include "actions/properties.h"
 #include "actions/timeline.h"
 #include "base/root.h"
 #include "base/text.h"
+#include "boot/bootchart.h"
 #include "boot/last_shutdown.h"
 #include "boot/machine.h"
 #include "boot/machine_devices.h"
 #include "boot/reexec.h"
 #include "boot/reload.h"
 #include "boot/shutdown.h"
+#include "boot/userspace_reboot.h"
 #include "control/server.h"
 #include "control/subscribers.h"
 #include "props/properties.h"
@@ -25,12 +29,16 @@ static void on_property(const char *name, const char *value, struct cause cause)
 {
 	engine_notice_property(name, value, cause);
 	subscribers_notice_property(name, value, cause);
-	if (streq(name, "ro.persistent_properties.ready"))
+	userspace_reboot_notice_property(name, value);
+	if (streq(name, "ro.persistent_properties.ready")) {
 		last_shutdown_load();
+		bootchart_offer();
+	}
 }
 
 static void time_service(const struct service *service, bool has_failed)
 {
+	ftrace_end_service(service_name(service), service->starts);
 	if (!service->spec->is_anonymous)
 		timeline_add(&(struct span){ SPAN_SERVICE, service_name(service),
 					     service->spec->header->origin, service->started_at,
@@ -40,6 +48,8 @@ static void time_service(const struct service *service, bool has_failed)
 /* A daemon has done its part of the boot once it is ready, and a oneshot once it has ended. */
 static void on_service_changed(struct service *service)
 {
+	if (service->state == SERVICE_RUNNING && !service->is_ready && !service->is_paused)
+		ftrace_begin_service(service_name(service), service->starts);
 	if (service->state == SERVICE_RUNNING && service->is_ready && !service->is_oneshot)
 		time_service(service, false);
 	subscribers_notice_service(service);
@@ -77,6 +87,8 @@ static void on_service_exited(struct service *service)
 	runners_notice_exit(service);
 	subscribers_notice_exit(service);
 	raise_exit_event(service);
+	apex_notice_exit(service);
+	userspace_reboot_notice_exit();
 	shutdown_notice_progress();
 }
 
@@ -95,6 +107,8 @@ static int run_step(enum step step, struct runner *runner, struct error *error)
 		return 0;
 	case STEP_LOAD_PROPERTIES:
 		return load_all_properties(runner, error);
+	case STEP_STOP_USERSPACE:
+		return stop_userspace(runner);
 	default:
 		return 0;
 	}
@@ -115,6 +129,8 @@ static void on_idle(void)
 {
 	static struct timer trim;
 	static const struct config *trimmed_for;
+	if (!trimmed_for)
+		bootchart_offer();
 	if (trimmed_for != engine.config)
 		timer_start(&trim, now() + TRIM_DELAY, give_memory_back);
 	trimmed_for = engine.config;
@@ -128,9 +144,17 @@ static void on_log(const struct ring_piece *line)
 	subscribers_notice_output(NULL, line);
 }
 
+static int route_control(const char *verb, const char *target, struct cause cause,
+			 struct error *error)
+{
+	const char *apex_verb = after_prefix(verb, "apex_");
+	return apex_verb ? apex_control(apex_verb, target, cause, error)
+			 : supervisor_control(verb, target, cause, error);
+}
+
 void wire_up(struct config *config)
 {
-	static const struct request_hooks requests = { supervisor_control, request_shutdown };
+	static const struct request_hooks requests = { route_control, request_shutdown };
 	static const struct supervisor_hooks services = { on_service_changed, on_service_exited,
 							  run_onrestart, request_shutdown,
 							  shut_down_for_critical };

@@ -70,6 +70,11 @@ void explain_service(struct answer *answer, const struct service *service)
 		    CAUSE_TEXT(past->stopped_by));
 	explain_last_exit(answer, service);
 
+	if (service->is_delayed)
+		say(answer, nowhere,
+		    "%s asked for it, and it starts when perform_apex_config has made the APEXes "
+		    "ready",
+		    CAUSE_TEXT(service->started_by));
 	if (service->spec->refusal && !service_last_exit(service))
 		say(answer, nowhere, "it cannot start: %s", service->spec->refusal);
 	if (service->state == SERVICE_RESTARTING)

@@ -33,6 +33,7 @@ void config_free(struct config *config)
 	strings_free(&config->files);
 	strings_free(&config->absent_folders);
 	strings_free(&config->late_imports);
+	strings_free(&config->apexes);
 	problems_free(&config->problems);
 	free(config);
 }

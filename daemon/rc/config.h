@@ -26,6 +26,7 @@ struct config {
 	struct strings files;          /* In the order loaded. */
 	struct strings absent_folders; /* etc/init folders that a later mount may bring. */
 	struct strings late_imports;   /* What commands loaded, so that a reload can too. */
+	struct strings apexes;         /* The names of those whose scripts are loaded. */
 	struct problems problems;
 	size_t bytes_loaded;
 	bool is_incomplete; /* Memory or descriptors ran out while it was being read. */

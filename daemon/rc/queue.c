@@ -11,6 +11,7 @@ const char *const step_names[STEP_COUNT] = {
 	[STEP_LOAD_PROPERTIES] = "load persistent properties",
 	[STEP_RAISE_STAGES] = "raise the remaining boot stages",
 	[STEP_INITIAL_PASS] = "enable property triggers",
+	[STEP_STOP_USERSPACE] = "stop userspace",
 };
 
 void queue_init(struct queue *queue, struct config *config)

@@ -18,6 +18,7 @@ enum step {
 	STEP_LOAD_PROPERTIES = 3, /* for scripts from before `load_persist_props` */
 	STEP_RAISE_STAGES = 4,    /* these two the queue does itself */
 	STEP_INITIAL_PASS = 5,
+	STEP_STOP_USERSPACE = 6, /* only in a userspace reboot */
 	STEP_COUNT
 };
 

@@ -22,6 +22,16 @@ static const char *reason_to_spare(const struct service *service)
 	return NULL;
 }
 
+/* Android then rolls back the last update. */
+static void blame_update(const struct service *service)
+{
+	log_error("service %s has failed %u times since the APEXes were activated",
+		  service_name(service), service->past->crashes);
+	property_publish("sys.init.updatable_crashing_process_name", "%s", service_name(service));
+	property_publish("sys.init.updatable_crashing", "1");
+	property_publish("ro.init.updatable_crashing", "1");
+}
+
 void count_crash(struct service *service)
 {
 	struct critical_option critical = { .window = DEFAULT_CRASH_WINDOW };
@@ -38,6 +48,8 @@ void count_crash(struct service *service)
 		past->crashes = 0;
 	if (past->crashes++ == 0)
 		past->crash_window_start = now();
+	if (past->crashes == FATAL_CRASH_COUNT && !is_critical && service->is_post_apex)
+		blame_update(service);
 	if (past->crashes < FATAL_CRASH_COUNT || !is_critical)
 		return;
 

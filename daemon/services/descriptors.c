@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "props/properties.h"
 #include "rc/release.h"
+#include "services/kallsyms.h"
 #include "services/notify.h"
 #include "services/output.h"
 
@@ -160,6 +161,20 @@ static int plan_files(struct plan *plan, struct error *error)
 	return 0;
 }
 
+static int plan_kallsyms(struct plan *plan, struct error *error)
+{
+	if (!spec_has(plan->spec, OPTION_shared_kallsyms))
+		return 0;
+	int fd = kallsyms_lend();
+	int result = fd < 0 ? fd : publish_descriptor(plan, "ANDROID_FILE_", KALLSYMS, fd, false);
+	if (is_shortage(result))
+		return fail(error, result, "cannot pass " KALLSYMS);
+	if (result < 0)
+		log_error("service %s starts without " KALLSYMS ": %s", spec_name(plan->spec),
+			  strerror(-result));
+	return 0;
+}
+
 /* Programs of Android 6 and before are told of the property area this way. */
 static int plan_workspace(struct plan *plan)
 {
@@ -240,7 +255,7 @@ int plan_descriptors(struct plan *plan, struct service *service, const char *lab
 	int result = plan_streams(plan, service, error)
 			     ?: plan_notifier(plan, service, error)
 			     ?: plan_sockets(plan, service, label, error)
-			     ?: plan_files(plan, error);
+			     ?: plan_files(plan, error) ?: plan_kallsyms(plan, error);
 	if (result == 0 && (result = plan_workspace(plan)) < 0)
 		return fail(error, result, "cannot pass the property area");
 	return result;

@@ -119,6 +119,14 @@ static int launch(struct service *service, const struct input *input)
 	service->started_by = input->cause;
 	service->is_paused = service->is_ready = false;
 	service->is_paced = service->is_gated = false;
+	service->is_delayed = must_wait_for_apex(service);
+	if (service->is_delayed)
+		return refuse(input->error, -EINPROGRESS,
+			      "service %s will start when the APEXes are ready",
+			      service_name(service));
+	service->is_post_data = supervisor.is_post_data;
+	if (service->starts == 0)
+		service->is_post_apex = supervisor.apex_stage == APEXES_READY;
 
 	nsec_t time = now();
 	int result = service->spec->refusal
@@ -309,7 +317,7 @@ static int dispatch(struct service *service, enum occasion occasion, const struc
 static int request_stop(struct service *service, enum service_request request, struct input *input)
 {
 	service->is_disabled |= request != SERVICE_RESET || service->stays_disabled;
-	service->was_passed_over = false;
+	service->was_passed_over = service->is_delayed = false;
 	input->signal = request == SERVICE_TERMINATE ? SIGTERM : 0;
 	if (input->signal && service->state <= SERVICE_STOPPED)
 		return 0;
@@ -352,6 +360,15 @@ int service_request(struct service *service, enum service_request request, struc
 			      service_name(service));
 	service->is_disabled = service->was_passed_over = false;
 	return dispatch(service, request == SERVICE_RESTART ? ON_RESTART : ON_START, &input);
+}
+
+void service_dismiss(struct service *service, nsec_t grace, struct cause cause)
+{
+	bool was_disabled = service->is_disabled;
+	service_request(service, SERVICE_TERMINATE, cause, NULL);
+	service->is_disabled = was_disabled;
+	if (service_has_process(service) && !timer_is_running(&service->timer))
+		service_set_timer(service, now() + grace);
 }
 
 void service_exited(struct service *service, int status, const char *error)

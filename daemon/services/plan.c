@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "props/properties.h"
 #include "services/descriptors.h"
+#include "services/mount_namespaces.h"
 #include "services/probe.h"
 
 #define MAX_DYNAMIC_WORDS 64
@@ -258,6 +259,7 @@ void plan_init(struct plan *plan, struct spec *spec)
 int plan_make(struct plan *plan, struct service *service, struct error *error)
 {
 	plan_init(plan, service->spec);
+	plan->mount_namespace = mount_namespace_for(service);
 	/* A debugger would put its breakpoints into init. */
 	plan->needs_own_memory = plan->pauses = service->has_sigstop || service->has_sigstop_once;
 

@@ -67,6 +67,10 @@ struct service {
 	bool is_retired : 1;  /* No script defines it any more. */
 	bool is_paused : 1;   /* Stopped before exec, for a debugger. */
 	bool is_ready : 1;
+	bool is_delayed : 1;          /* It was asked to start while it had to wait for APEXes. */
+	bool is_post_apex : 1;        /* It first started once the APEXes were ready. */
+	bool is_post_data : 1;        /* It last started after `mark_post_data`. */
+	bool was_reset_post_data : 1; /* class_reset_post_data found it running. */
 
 	struct child child;
 	struct timer timer; /* For whichever deadline its state has. */
@@ -110,6 +114,8 @@ enum service_request {
 
 int service_request(struct service *service, enum service_request request, struct cause cause,
 		    struct error *error);
+/* SIGTERM now and SIGKILL after `grace`. Whether its class would start it stays as it is. */
+void service_dismiss(struct service *service, nsec_t grace, struct cause cause);
 
 /* For the executor. After service_exited() an anonymous or retired service is gone. */
 void service_exited(struct service *service, int status, const char *error);

@@ -1,6 +1,7 @@
 #include "services/supervisor.h"
 
 #include "base/text.h"
+#include "rc/apex.h"
 #include "rc/release.h"
 
 struct supervisor supervisor;
@@ -152,6 +153,14 @@ int supervisor_sync(const struct config *config)
 			result = -ENOMEM;
 	}
 	return result;
+}
+
+bool must_wait_for_apex(const struct service *service)
+{
+	const struct spec *spec = service->spec;
+	return (supervisor.apex_stage == APEXES_AWAITED && spec_has(spec, OPTION_updatable)) ||
+	       (supervisor.apex_loads > 0 && service->state <= SERVICE_STOPPED &&
+		is_from_apex(spec->header->origin.file, NULL));
 }
 
 struct service *find_service(const char *name, struct error *error)

@@ -28,6 +28,13 @@ struct supervisor_hooks {
 	void (*fatal)(struct service *service, const char *target);
 };
 
+/* The numbers are handed over at re-exec. */
+enum apex_stage {
+	APEXES_ABSENT = 0,
+	APEXES_AWAITED = 1,
+	APEXES_READY = 2
+};
+
 extern struct supervisor {
 	const struct executor *executor;
 	const struct supervisor_hooks *hooks;
@@ -37,6 +44,9 @@ extern struct supervisor {
 	size_t queue_holders; /* Services with `holds_queue`. */
 	unsigned exec_count;  /* Numbers the anonymous ones. */
 	bool is_ending;       /* Shutdown has begun: nothing restarts. */
+	bool is_post_data;    /* `mark_post_data` has run. */
+	enum apex_stage apex_stage;
+	unsigned apex_loads; /* ctl.apex_load requests that wait for their linker configuration. */
 } supervisor;
 
 #define FOR_EACH_SERVICE(each)                                         \
@@ -50,6 +60,9 @@ struct service *supervisor_add(struct spec *spec);
 void supervisor_remove(struct service *service);
 /* Gives a service that has no process the definition that was waiting for it. */
 void supervisor_refresh(struct service *service);
+
+/* Whether an APEX may yet replace it, or has yet to be made ready for it. */
+bool must_wait_for_apex(const struct service *service);
 
 /* NULL, with the nearest name in `error`. */
 struct service *find_service(const char *name, struct error *error);
