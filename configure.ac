@@ -28,7 +28,7 @@ PKG_PROG_PKG_CONFIG
 AS_IF([test "$enable_sanitizers" = yes], [enable_static=no])
 AS_IF([test "$enable_static" = yes], [PKG_CONFIG="$PKG_CONFIG --static"])
 
-modules="libevent_core libcap libprotobuf-c jansson blkid"
+modules="libevent_core libcap libprotobuf-c jansson blkid zlib"
 AS_IF([test "$enable_selinux" = yes], [
 	modules="$modules libselinux"
 	AC_DEFINE([WITH_SELINUX], [1], [Whether SELinux is built in.])])
