@@ -2,10 +2,13 @@
 #include "ctl/simulate/simulation.h"
 
 #include "actions/engine.h"
+#include "base/root.h"
 #include "base/text.h"
 #include "ctl/print.h"
 #include "props/properties.h"
+#include "rc/apex.h"
 #include "services/supervisor.h"
+#include "storage/fstab_load.h"
 
 #define MAX_RUNS 1000 /* Of one action or service; more is taken for a loop. */
 
@@ -97,6 +100,8 @@ int simulate_boot(struct config *config, struct error *error)
 	static const struct request_hooks requests = { supervisor_control, pretend_power };
 	static const struct engine_hooks hooks = { .config_changed = on_config_changed };
 	pretend_processes();
+	if (root_has(APEX_FOLDER) && !in_recovery())
+		supervisor.apex_stage = APEXES_AWAITED;
 	requests_init(&requests);
 	engine_init(&hooks, config);
 	engine.queue.observer = on_entry;

@@ -4,6 +4,7 @@
  */
 #include "ctl/simulate/simulation.h"
 
+#include "actions/apex.h"
 #include "actions/engine.h"
 #include "base/text.h"
 #include "ctl/print.h"
@@ -78,13 +79,31 @@ static int pretend_mount_all(const struct call *call, struct error *error)
 	return engine_raise("nonencrypted", call->cause, error);
 }
 
+static int pretend_to_enter_default(const struct call *call, struct error *error)
+{
+	(void)call, (void)error;
+	mount_namespaces.current = NAMESPACE_DEFAULT;
+	return 0;
+}
+
+/* Leaves out the worker's part. init's own loads scripts, and starts what waited for them. */
+static int pretend_apex_work(const struct call *call, struct error *error)
+{
+	(void)error;
+	apex_conclude(call->runner->command, 0);
+	return 0;
+}
+
 /* Each run_*() here acts only on the queue, the private properties and the pretended processes. */
 static int (*const harmless[COMMAND_COUNT])(const struct call *call, struct error *error) = {
 	[COMMAND_class_reset] = run_class_reset,
+	[COMMAND_class_reset_post_data] = run_class_reset_post_data,
 	[COMMAND_class_restart] = run_class_restart,
 	[COMMAND_class_start] = run_class_start,
+	[COMMAND_class_start_post_data] = run_class_start_post_data,
 	[COMMAND_class_stop] = run_class_stop,
 	[COMMAND_enable] = run_enable,
+	[COMMAND_enter_default_mount_ns] = pretend_to_enter_default,
 	[COMMAND_exec] = run_exec,
 	[COMMAND_exec_background] = run_exec_background,
 	[COMMAND_exec_start] = run_exec_start,
@@ -94,13 +113,17 @@ static int (*const harmless[COMMAND_COUNT])(const struct call *call, struct erro
 	[COMMAND_interface_stop] = run_interface_stop,
 	[COMMAND_load_all_props] = pretend_load,
 	[COMMAND_load_persist_props] = pretend_load,
+	[COMMAND_mark_post_data] = run_mark_post_data,
 	[COMMAND_mount_all] = pretend_mount_all,
+	[COMMAND_parse_apex_configs] = run_parse_apex_configs,
+	[COMMAND_perform_apex_config] = pretend_apex_work,
 	[COMMAND_powerctl] = run_powerctl,
 	[COMMAND_restart] = run_restart,
 	[COMMAND_setprop] = run_setprop,
 	[COMMAND_start] = run_start,
 	[COMMAND_stop] = run_stop,
 	[COMMAND_trigger] = run_trigger,
+	[COMMAND_update_linker_config] = pretend_apex_work,
 	[COMMAND_wait] = pretend_wait,
 	[COMMAND_wait_for_prop] = pretend_wait_for_prop,
 };
@@ -131,7 +154,8 @@ void pretend_command(const struct statement *command, bool is_onrestart)
 								    command->is_vendor, &runner },
 						    &error);
 	if (result < 0)
-		tell(TOLD_FAILURE, command->origin, "%s", error.text);
+		tell(result == -EINPROGRESS ? TOLD_NOTE : TOLD_FAILURE, command->origin, "%s",
+		     error.text);
 	/* It holds only for a process, and that is reaped before the next command. */
 	runner_abandon(&runner);
 }
