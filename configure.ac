@@ -30,7 +30,7 @@ AS_IF([test "$enable_static" = yes], [PKG_CONFIG="$PKG_CONFIG --static"])
 
 modules="libevent_core libcap libprotobuf-c jansson blkid zlib"
 AS_IF([test "$enable_selinux" = yes], [
-	modules="$modules libselinux"
+	modules="$modules libselinux libpcre2-8"
 	AC_DEFINE([WITH_SELINUX], [1], [Whether SELinux is built in.])])
 PKG_CHECK_MODULES([DEPENDENCIES], [$modules])
 AC_CHECK_HEADER([uthash.h], [], [AC_MSG_ERROR([uthash is missing; ./bootstrap installs it])])

@@ -6,6 +6,7 @@
 #include "boot/machine_devices.h"
 #include "boot/reexec.h"
 #include "boot/second_stage.h"
+#include "boot/selinux_setup.h"
 #include "devices/watchdogd.h"
 
 static const struct role {
@@ -29,5 +30,7 @@ int main(int argc, char **argv)
 	host_detect();
 	if (on_machine() && !is_one_of(stage, "selinux_setup second_stage"))
 		first_stage_main();
+	if (on_machine() && !streq(stage, "second_stage"))
+		selinux_setup_main(argc, argv);
 	second_stage_main(argc, argv);
 }

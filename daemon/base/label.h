@@ -7,6 +7,7 @@
 #include "base/error.h"
 
 #define MAX_LABEL 256
+#define SELINUX_FOLDER "/sys/fs/selinux"
 
 /* Looks for a loaded policy and reads file_contexts. Until then SELinux counts as off. */
 void label_init(void);
@@ -41,6 +42,16 @@ int label_of_peer(int fd, char label[MAX_LABEL]);
 /* This process's own label; "" without SELinux. */
 const char *label_of_self(void);
 
-/* Asks the policy. A denial is logged, with `detail`. */
+/* Whether a policy is loaded that defines this class of objects. */
+bool label_governs(const char *class);
+/* Asks the policy. A denial is logged, with `detail`; if that is NULL, it is only a question. */
 bool label_allows(const char *source, const char *target, const char *class, const char *permission,
 		  const char *detail);
+
+/* Whether the kernel, and this build, can take a policy. */
+bool label_supported(void);
+/* Gives the kernel a compiled policy, and then does label_init(). */
+int label_load_policy(const char *path, struct error *error);
+int label_set_self(const char *label, struct error *error);
+int label_set_enforcing(bool is_enforcing, struct error *error);
+int label_set_boolean(const char *name, bool value, struct error *error);

@@ -1,4 +1,4 @@
-/* label.h for a build without SELinux. */
+/* label.h for a build without SELinux, and for initctl, which never labels anything. */
 #include "base/label.h"
 
 void label_init(void)
@@ -73,4 +73,38 @@ bool label_allows(const char *source, const char *target, const char *class, con
 {
 	(void)source, (void)target, (void)class, (void)permission, (void)detail;
 	return true;
+}
+
+bool label_governs(const char *class)
+{
+	(void)class;
+	return false;
+}
+
+bool label_supported(void)
+{
+	return false;
+}
+
+int label_load_policy(const char *path, struct error *error)
+{
+	return refuse(error, -ENOSYS, "cannot load %s: this build has no SELinux", path);
+}
+
+int label_set_self(const char *label, struct error *error)
+{
+	(void)label, (void)error;
+	return 0;
+}
+
+int label_set_enforcing(bool is_enforcing, struct error *error)
+{
+	(void)is_enforcing, (void)error;
+	return 0;
+}
+
+int label_set_boolean(const char *name, bool value, struct error *error)
+{
+	(void)name, (void)value, (void)error;
+	return 0;
 }

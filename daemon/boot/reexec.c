@@ -234,7 +234,6 @@ void resume_after_reexec(int state_fd)
 {
 	struct error error;
 	Handover__State *state = NULL;
-	label_init();
 	if (read_state(state_fd, &state, &error) < 0 ||
 	    properties_adopt(runtime_folder(), &error) < 0 ||
 	    handover_restore_model(state, &error) < 0 ||

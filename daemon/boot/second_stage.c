@@ -16,6 +16,7 @@
 #include "boot/options.h"
 #include "boot/reexec.h"
 #include "boot/reload.h"
+#include "boot/selinux_setup.h"
 #include "boot/signals.h"
 #include "boot/wiring.h"
 #include "control/server.h"
@@ -90,7 +91,7 @@ static void mark_stage(const char *name, nsec_t *since)
 static void boot(nsec_t began)
 {
 	prepare_process();
-	label_init();
+	relabel_early_files();
 	insist(create_properties);
 	insist(load_properties);
 	machine_take_over(began);
@@ -129,6 +130,9 @@ _Noreturn void second_stage_main(int argc, char **argv)
 	reexec_init(argc, argv);
 	output_echo(boot_options.echoes_output);
 	boot_config_use_properties(property_get);
+	/* A policy that a container or an ordinary process finds is its host's. */
+	if (on_machine())
+		label_init();
 
 	insist(start_loop);
 	if (boot_options.state_fd < 0)

@@ -185,7 +185,7 @@ static bool is_granted(const struct requester *requester, const char *name, cons
 }
 
 static bool policy_allows(const struct requester *requester, const char *name, const char *class,
-			  const char *permission)
+			  const char *permission, bool logs_denial)
 {
 	char peer[MAX_LABEL], detail[512];
 	if (!requester->label && label_of_peer(requester->fd, peer) < 0)
@@ -195,7 +195,7 @@ static bool policy_allows(const struct requester *requester, const char *name, c
 	       is_client ? (unsigned)requester->cause.number : 1, requester->cause.uid,
 	       requester->gid);
 	return label_allows(requester->label ?: peer, property_context(name), class, permission,
-			    detail);
+			    logs_denial ? detail : NULL);
 }
 
 /* Policies from before Android 9 know only `ctl.SERVICE`, for the first three verbs. */
@@ -205,17 +205,18 @@ static bool policy_allows_control(const struct requester *requester, const char 
 	char target[512];
 	FORMAT(target, "ctl.%s", service);
 	if (is_one_of(name, "ctl.start ctl.stop ctl.restart") && !strchr(service, '$') &&
-	    policy_allows(requester, target, "property_service", "set"))
+	    policy_allows(requester, target, "property_service", "set", false))
 		return true;
 	FORMAT(target, "%s$%s", name, service);
-	return policy_allows(requester, target, "property_service", "set");
+	return policy_allows(requester, target, "property_service", "set", true);
 }
 
 int check_may_set(const struct requester *requester, const char *name, const char *value,
 		  struct error *error)
 {
 	bool is_control = after_prefix(name, "ctl.");
-	if (!label_enabled()) {
+	/* A policy written for another init would let anyone set anything, or nobody. */
+	if (!label_governs("property_service")) {
 		if (is_granted(requester, name, value))
 			return 0;
 		return refuse(
@@ -223,7 +224,7 @@ int check_may_set(const struct requester *requester, const char *name, const cha
 			requester->cause.uid, name, is_control ? "$" : "", is_control ? value : "");
 	}
 	if (is_control ? policy_allows_control(requester, name, value)
-		       : policy_allows(requester, name, "property_service", "set"))
+		       : policy_allows(requester, name, "property_service", "set", true))
 		return 0;
 	return refuse(error, -EACCES, "the SELinux policy denies it");
 }
@@ -252,5 +253,5 @@ bool vendor_may_watch(const char *name)
 
 bool may_read(const struct requester *requester, const char *name)
 {
-	return !label_enabled() || policy_allows(requester, name, "file", "read");
+	return !label_governs("property_service") || policy_allows(requester, name, "file", "read", true);
 }
