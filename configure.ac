@@ -68,7 +68,8 @@ AS_IF([test "$enable_static" = yes], [
 	: "${PROGRAM_LDFLAGS:=-static}"
 	dnl See daemon/base/no_nss.c.
 	PROGRAM_LDFLAGS="$PROGRAM_LDFLAGS -Wl,-u,__wrap_getaddrinfo"
-	PROGRAM_LDFLAGS="$PROGRAM_LDFLAGS,--wrap=getaddrinfo,--wrap=getservbyname,--wrap=getprotobynumber"], [PROGRAM_LDFLAGS=-pie])
+	PROGRAM_LDFLAGS="$PROGRAM_LDFLAGS,--wrap=getaddrinfo,--wrap=getservbyname,--wrap=getprotobynumber"
+	PROGRAM_LDFLAGS="$PROGRAM_LDFLAGS -Wl,--wrap=getpwnam_r,--wrap=getgrnam_r,--wrap=getgrouplist"], [PROGRAM_LDFLAGS=-pie])
 
 AC_SUBST([PROJECT_CFLAGS])
 AC_SUBST([PROJECT_LDFLAGS])

@@ -2,7 +2,9 @@
 #include "boot/handover_parts.h"
 
 #include "base/text.h"
+#include "services/cgroup.h"
 #include "services/descriptors.h"
+#include "services/hierarchies.h"
 #include "services/launch.h"
 #include "services/notify.h"
 #include "services/output.h"
@@ -124,6 +126,8 @@ static void save_service(struct handover *handover, const struct service *servic
 	message.flags = pack_flags(service);
 	message.pid = service->child.pid;
 	message.starts = service->starts;
+	message.has_cgroup = true;
+	message.cgroup = service->cgroup;
 	message.started_at = service->started_at;
 	message.ready_at = service->ready_at;
 	message.deadline = timer_is_running(&service->timer) ? service->timer.deadline : 0;
@@ -145,6 +149,7 @@ static void save_detached_pipe(int fd, void *handover)
 void save_services(struct handover *handover)
 {
 	handover_put_number(handover, "exec count", supervisor.exec_count);
+	handover_put_fd(handover, "control groups", cgroup_folder());
 	FOR_EACH_SERVICE(service)
 		save_service(handover, service);
 	output_visit_detached(save_detached_pipe, handover);
@@ -170,6 +175,7 @@ static int restore_service(const Handover__Service *message)
 		return -EBADMSG;
 	service->state = message->state;
 	service->starts = message->starts;
+	service->cgroup = message->cgroup;
 	service->started_at = message->started_at;
 	service->ready_at = message->ready_at;
 	service->started_by = unpack_cause(message->started_by);
@@ -226,6 +232,7 @@ static int restore_descriptors(struct service *service, const Handover__Service 
 int restore_service_descriptors(const Handover__State *state)
 {
 	int result = 0;
+	hierarchies_resume(handover_fd(state, "control groups"));
 	for (size_t i = 0; result == 0 && i < state->n_services; i++) {
 		struct service *service = find_service(state->services[i]->name, NULL);
 		if (service)

@@ -20,6 +20,7 @@
 #include "control/server.h"
 #include "control/subscribers.h"
 #include "props/properties.h"
+#include "services/hierarchies.h"
 #include "services/output.h"
 #include "services/process.h"
 
@@ -96,6 +97,7 @@ static int run_step(enum step step, struct runner *runner, struct error *error)
 {
 	switch (step) {
 	case STEP_PREPARE:
+		hierarchies_prepare();
 		machine_prepare();
 		devices_prepare();
 		return 0;

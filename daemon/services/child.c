@@ -7,6 +7,7 @@
 #include <linux/capability.h>
 #include <linux/close_range.h>
 #include <linux/securebits.h>
+#include <sched.h>
 #include <sys/ioctl.h>
 #include <sys/prctl.h>
 
@@ -97,15 +98,62 @@ static int write_files(struct plan *plan)
 	char pid[12];
 	size_t pid_length = plan->write_count > 0 ? format_number(pid, RAW(getpid, 0)) : 0;
 	for (size_t i = 0; i < plan->write_count; i++) {
-		const struct planned_write *write = &plan->writes[i];
-		int result =
-			write_at(write->place.folder, write->place.name,
-				 O_CREAT | O_TRUNC | O_NOFOLLOW, *write->value ? write->value : pid,
-				 *write->value ? strlen(write->value) : pid_length);
-		plan->report.failure.item = i;
-		if (result < 0 && write->is_vital)
-			return result;
-		warn(plan, LAUNCH_WRITE, i, result);
+		const struct place *place = &plan->writes[i].place;
+		warn(plan, LAUNCH_WRITE, i,
+		     write_at(place->folder, place->name, O_CREAT | O_TRUNC | O_NOFOLLOW, pid, pid_length));
+	}
+	return 0;
+}
+
+static int join_cgroup(struct plan *plan)
+{
+	return plan->cgroup_to_join ? write_at(plan->cgroup_folder, plan->cgroup_to_join, 0, "0", 1) : 0;
+}
+
+static int write_with_pid(const struct tuning *tuning)
+{
+	char text[MAX_PROFILE_VALUE];
+	size_t length = 0;
+	for (const char *rest = tuning->value; *rest;) {
+		if (length + 12 > sizeof(text))
+			return -E2BIG;
+		if (strncmp(rest, "<pid>", 5) == 0) {
+			length += format_number(text + length, RAW(getpid, 0));
+			rest += 5;
+		} else {
+			text[length++] = *rest++;
+		}
+	}
+	return write_at(tuning->folder, tuning->path, 0, text, length);
+}
+
+static int set_scheduler(const struct profile_action *action)
+{
+	bool is_real_time = action->policy == SCHED_FIFO || action->policy == SCHED_RR;
+	struct sched_param parameters = { is_real_time ? action->number : 0 };
+	int result = RAW(sched_setscheduler, 0, action->policy, &parameters);
+	if (result < 0 || is_real_time || !action->has_number)
+		return result;
+	return RAW(setpriority, PRIO_PROCESS, 0, action->number);
+}
+
+static int apply_tunings(struct plan *plan)
+{
+	int failed_sequence = -1;
+	for (size_t i = 0; i < plan->tuning_count; i++) {
+		const struct tuning *tuning = &plan->tunings[i];
+		const struct profile_action *action = tuning->action;
+		if (tuning->sequence == failed_sequence)
+			continue;
+		int result = action->kind == PROFILE_TIMER_SLACK
+				     ? RAW(prctl, PR_SET_TIMERSLACK, action->number)
+			     : action->kind == PROFILE_SCHEDULER ? set_scheduler(action)
+								 : write_with_pid(tuning);
+		if (result >= 0 || (result == -ENOENT && action->is_optional))
+			continue;
+		failed_sequence = tuning->sequence;
+		if (!action->is_quiet)
+			warn(plan, LAUNCH_TUNING, i, result);
 	}
 	return 0;
 }
@@ -251,9 +299,11 @@ int child_main(void *argument)
 	} steps[] = {
 		{ LAUNCH_DESCRIPTORS, leave_init },
 		{ LAUNCH_DOOMED, meet_doom },
+		{ LAUNCH_CGROUP, join_cgroup },
 		{ LAUNCH_SESSION, start_session },
 		{ LAUNCH_OOM_SCORE, set_oom_score },
 		{ LAUNCH_WRITE, write_files },
+		{ LAUNCH_TUNING, apply_tunings },
 		{ LAUNCH_NAMESPACES, enter_namespaces },
 		{ LAUNCH_IO_PRIORITY, set_io_priority },
 		{ LAUNCH_DESCRIPTORS, place_descriptors },

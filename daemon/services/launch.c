@@ -4,6 +4,9 @@
 #include <sys/mman.h>
 
 #include "base/log.h"
+#include "base/text.h"
+#include "services/cgroup.h"
+#include "services/clone3.h"
 #include "services/notify.h"
 #include "services/plan.h"
 #include "services/raw_syscall.h"
@@ -167,11 +170,52 @@ static int open_report_pipe(struct launch *launch)
 	return result;
 }
 
+static pid_t clone_into_cgroup(struct launch *launch, int flags)
+{
+	static bool is_unsupported;
+	if (is_unsupported)
+		return -ENOSYS;
+	_cleanup_close_ int group = cgroup_open(launch->service, ".", O_PATH);
+	struct clone_args args = { .flags = flags | CLONE_INTO_CGROUP,
+				   .child_tid = (uintptr_t)&launch->is_sharing,
+				   .exit_signal = SIGCHLD,
+				   .stack = (uintptr_t)launch - LAUNCH_OFFSET,
+				   .stack_size = LAUNCH_OFFSET,
+				   .cgroup = group };
+	pid_t pid = group < 0 ? group : clone3_call(&args, child_main, &launch->plan);
+	is_unsupported = pid == -ENOSYS || pid == -E2BIG;
+	return pid;
+}
+
+/* Before Linux 5.7, or where a filter forbids clone3(), the child has to move itself. */
+static int plan_joining(struct plan *plan, const struct service *service)
+{
+	char name[MAX_CGROUP_NAME];
+	cgroup_name(service, name);
+	plan->cgroup_folder = cgroup_folder();
+	plan->highest_source = MAX(plan->highest_source, plan->cgroup_folder);
+	plan->cgroup_to_join = format_new("%s/cgroup.procs", name);
+	return plan->cgroup_to_join ? 0 : -ENOMEM;
+}
+
+static pid_t clone_child(struct launch *launch, int flags)
+{
+	if (launch->service->cgroup) {
+		pid_t pid = clone_into_cgroup(launch, flags);
+		if (pid > 0 || is_shortage(pid))
+			return pid;
+		if (plan_joining(&launch->plan, launch->service) < 0)
+			return -ENOMEM;
+	}
+	return or_errno(clone(child_main, launch, flags | SIGCHLD, &launch->plan, NULL, NULL,
+			      &launch->is_sharing));
+}
+
 static pid_t spawn_forked(struct launch *launch)
 {
 	struct plan *plan = &launch->plan;
-	int flags = SIGCHLD | (plan->new_pid_namespace ? CLONE_NEWPID : 0);
-	pid_t pid = open_report_pipe(launch) ?: or_errno(clone(child_main, launch, flags, plan));
+	int flags = plan->new_pid_namespace ? CLONE_NEWPID : 0;
+	pid_t pid = open_report_pipe(launch) ?: clone_child(launch, flags);
 	plan_close_descriptors(plan);
 	return pid;
 }
@@ -184,9 +228,8 @@ static pid_t spawn_sharing(struct launch *launch)
 	launch->plan.shares_descriptors = has_close_range;
 	launch->is_sharing = 1;
 
-	int flags = SIGCHLD | CLONE_VM | CLONE_CHILD_CLEARTID | (has_close_range ? CLONE_FILES : 0);
-	pid_t pid = or_errno(
-		clone(child_main, launch, flags, &launch->plan, NULL, NULL, &launch->is_sharing));
+	int flags = CLONE_VM | CLONE_CHILD_CLEARTID | (has_close_range ? CLONE_FILES : 0);
+	pid_t pid = clone_child(launch, flags);
 	if (pid > 0) {
 		TAILQ_INSERT_TAIL(&launches.sharing, launch, link);
 		launch->is_listed = true;

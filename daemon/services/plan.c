@@ -9,6 +9,7 @@
 #include "services/descriptors.h"
 #include "services/mount_namespaces.h"
 #include "services/probe.h"
+#include "services/tuning.h"
 
 #define MAX_DYNAMIC_WORDS 64
 
@@ -50,11 +51,9 @@ int plan_set_variable(struct plan *plan, char *variable)
 	return strings_take(&plan->variables, variable);
 }
 
-int plan_write(struct plan *plan, const char *path, const char *value, bool is_vital,
-	       struct error *error)
+int plan_write(struct plan *plan, const char *path, struct error *error)
 {
-	struct planned_write write = { PLACE_INIT, path, .is_vital = is_vital };
-	FORMAT(write.value, "%s", value ?: "");
+	struct planned_write write = { PLACE_INIT, path };
 	int result = place_open(&write.place, path, error);
 	if (result < 0)
 		return result;
@@ -212,21 +211,6 @@ static int plan_resources(struct plan *plan, struct error *error)
 	return 0;
 }
 
-static int plan_pid_files(struct plan *plan, struct error *error)
-{
-	FOR_EACH_OPTION(option, plan->spec, OPTION_writepid) {
-		for (char *const *path = option->argv + 1; *path; path++) {
-			int result = plan_write(plan, *path, NULL, false, error);
-			if (result == -ENOMEM)
-				return result;
-			if (result < 0)
-				log_warning("service %s: writepid: %s", spec_name(plan->spec),
-					    error->text);
-		}
-	}
-	return 0;
-}
-
 static int plan_namespaces(struct plan *plan, struct error *error)
 {
 	const struct statement *network = spec_option(plan->spec, OPTION_enter_namespace);
@@ -273,7 +257,7 @@ int plan_make(struct plan *plan, struct service *service, struct error *error)
 	return result ?: plan_arguments(plan, service, error)
 		      ?: plan_identity(plan, error)
 		      ?: plan_resources(plan, error)
-		      ?: plan_pid_files(plan, error)
+		      ?: plan_tuning(plan, service, error)
 		      ?: plan_namespaces(plan, error)
 		      ?: (plan_setenv(plan) < 0 ? fail_memory(error) : 0)
 		      ?: plan_descriptors(plan, service, seclabel ?: label, error)
@@ -296,6 +280,12 @@ void plan_free(struct plan *plan)
 	plan_close_descriptors(plan);
 	free(plan->passed);
 	free(plan->writes);
+	for (size_t i = 0; i < plan->tuning_count; i++) {
+		free(plan->tunings[i].path);
+		free(plan->tunings[i].value);
+	}
+	free(plan->tunings);
+	free(plan->cgroup_to_join);
 	free(plan->limits);
 	free(plan->envp);
 	free(plan->doom);
@@ -321,6 +311,8 @@ void plan_explain(const struct plan *plan, struct setback setback, struct error 
 		[LAUNCH_USER] = "set its user",
 		[LAUNCH_CAPABILITIES] = "set its capabilities",
 		[LAUNCH_EXEC] = "execute",
+		[LAUNCH_CGROUP] = "put it in its control group",
+		[LAUNCH_TUNING] = "apply its task profiles",
 	};
 	bool is_write = setback.step == LAUNCH_WRITE && setback.item < plan->write_count;
 	const char *object = setback.step == LAUNCH_EXEC    ? plan->argv[0]
@@ -329,6 +321,9 @@ void plan_explain(const struct plan *plan, struct setback setback, struct error 
 							    : NULL;
 	if (setback.step == LAUNCH_DOOMED && plan->doom)
 		refuse(error, setback.code, "%s", plan->doom);
+	else if (setback.step == LAUNCH_TUNING && setback.item < plan->tuning_count)
+		fail(error, setback.code, "cannot apply %s%s%s", plan->tunings[setback.item].profile,
+		     *plan->tunings[setback.item].path ? " to " : "", plan->tunings[setback.item].path);
 	else if (setback.step == LAUNCH_EXEC && setback.code == -ENOENT)
 		refuse(error, setback.code,
 		       "cannot execute %s: it, or the interpreter or loader that "

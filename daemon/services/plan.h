@@ -7,6 +7,7 @@
 #include "base/label.h"
 #include "base/paths.h"
 #include "rc/options.h"
+#include "services/profiles.h"
 #include "services/service.h"
 
 enum launch_step {
@@ -25,11 +26,13 @@ enum launch_step {
 	LAUNCH_USER,
 	LAUNCH_CAPABILITIES,
 	LAUNCH_EXEC,
+	LAUNCH_CGROUP,
+	LAUNCH_TUNING,
 };
 
 struct launch_report {
 	struct setback {
-		uint16_t step, item; /* `item` numbers a write. */
+		uint16_t step, item; /* `item` numbers a write or a tuning. */
 		int code;
 	} failure, warning;
 };
@@ -42,8 +45,15 @@ struct passed_fd {
 struct planned_write {
 	struct place place;
 	const char *path;
-	char value[24]; /* Empty for the process's pid. */
-	bool is_vital;
+};
+
+/* An action of a task profile, as it applies to this process. */
+struct tuning {
+	const struct profile_action *action;
+	const char *profile;
+	uint16_t sequence; /* Shared by the actions of one profile, which ends at its first failure. */
+	int folder;
+	char *path, *value;
 };
 
 struct plan {
@@ -57,6 +67,10 @@ struct plan {
 	size_t passed_count;
 	struct planned_write *writes;
 	size_t write_count;
+	struct tuning *tunings;
+	size_t tuning_count;
+	char *cgroup_to_join; /* Its list of members, if the child could not be born in it. */
+	int cgroup_folder;
 	struct resource_limit *limits;
 	size_t limit_count;
 	struct rlimit file_limit;
@@ -92,9 +106,8 @@ void plan_explain(const struct plan *plan, struct setback setback, struct error 
 int plan_hand_over(struct plan *plan, int source, int target, bool is_owned);
 /* Takes `variable`, which is NAME=VALUE or NULL for want of memory. */
 int plan_set_variable(struct plan *plan, char *variable);
-/* A NULL `value` writes the pid. `path` must outlive the plan. */
-int plan_write(struct plan *plan, const char *path, const char *value, bool is_vital,
-	       struct error *error);
+/* Has the child write its pid there. `path` must outlive the plan. */
+int plan_write(struct plan *plan, const char *path, struct error *error);
 
 /* Runs in the child. */
 int child_main(void *plan);

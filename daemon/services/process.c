@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "rc/release.h"
+#include "services/cgroup.h"
 #include "services/descriptors.h"
 #include "services/launch.h"
 #include "services/notify.h"
@@ -31,6 +32,7 @@ static void on_change(struct child *child, pid_t pid, int status)
 	int result = launch_conclude(service, &error);
 	if (!leaves_children(service))
 		kill(-pid, SIGKILL);
+	cgroup_end(service, !leaves_children(service));
 	output_drain(service);
 	notifier_close(service);
 	service_exited(service, status, result < 0 ? error.text : NULL);
@@ -45,6 +47,7 @@ static int launch(struct service *service, struct error *error)
 {
 	pid_t pid = launch_start(service, error);
 	if (pid < 0) {
+		cgroup_end(service, false);
 		notifier_close(service);
 		return pid;
 	}
@@ -63,6 +66,7 @@ static void signal_all(struct service *service, int signal)
 	kill(-pid, signal);
 	if (signal != SIGKILL)
 		kill(-pid, SIGCONT);
+	cgroup_signal(service, signal);
 }
 
 static void forget(struct service *service)

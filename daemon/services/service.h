@@ -76,6 +76,7 @@ struct service {
 	struct timer timer; /* For whichever deadline its state has. */
 
 	/* What the real executor keeps. */
+	uint32_t cgroup; /* The number of its control group; 0 for none. */
 	struct launch *launch;
 	struct notifier *notifier;
 	int *sockets; /* One for each `socket` line, or -1. */
