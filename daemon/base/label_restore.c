@@ -123,6 +123,8 @@ static bool visit_folder(struct walk *walk, int fd, unsigned depth)
 	bool is_complete = visit_entries(walk, folder, depth);
 	if (is_complete && has_digest)
 		best_effort(fsetxattr(dirfd(folder), DIGEST_ATTRIBUTE, digest, DIGEST_SIZE, 0));
+	else if (has_digest)
+		best_effort(fremovexattr(dirfd(folder), DIGEST_ATTRIBUTE));
 	return is_complete;
 }
 

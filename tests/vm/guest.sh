@@ -6,6 +6,10 @@ access() {
 	stat -c '%a %u %g' "$1"
 }
 
+pid_of() {
+	getprop "init.svc_debug_pid.$1"
+}
+
 loaded() {
 	grep -q "^$1 " /proc/modules
 }

@@ -84,12 +84,15 @@ vm_initramfs() {
 	(cd "$1" && find . | cpio --quiet -o -H newc -R 0:0) >"$2"
 }
 
-# vm_ext4 FOLDER IMAGE SIZE [MKE2FS-OPTION...]: SIZE is such as 32M.
+# vm_ext4 FOLDER IMAGE SIZE [MKE2FS-OPTION...]: SIZE is such as 32M. A root with a policy is labelled.
 vm_ext4() (
 	folder=$1 image=$2 size=$3
 	shift 3
 	rm -f "$image"
-	fakeroot mke2fs -q -t ext4 -b 4096 -d "$folder" "$@" "$image" "$size" >/dev/null
+	# shellcheck disable=SC2016 # The labels last only as long as this one fakeroot.
+	fakeroot sh -ec '
+		[ ! -f "$0/sepolicy" ] || setfiles -F -m -r "$0" -c "$0/sepolicy" "$0/system/etc/selinux/plat_file_contexts" "$0"
+		exec mke2fs -q -t ext4 -b 4096 -d "$0" "$@"' "$folder" "$@" "$image" "$size" >/dev/null
 )
 
 # vm_loader IMAGE DEVICE INIT [MOUNT-OPTIONS]: an initramfs that does what `root=DEVICE init=INIT`

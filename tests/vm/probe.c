@@ -1,10 +1,13 @@
-/* For guests: the system calls that the device tests need and busybox lacks. */
+/* For guests: the system calls that the tests need and busybox lacks. */
 #include <fcntl.h>
 #include <linux/dm-ioctl.h>
 #include <linux/kd.h>
 #include <linux/netlink.h>
 #include <linux/uinput.h>
+#include <sched.h>
 #include <sys/ioctl.h>
+#include <sys/mount.h>
+#include <sys/xattr.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -12,6 +15,8 @@
 #include <sys/time.h>
 
 #include "base/macros.h"
+
+#define LABEL "security.selinux"
 
 static int number(const char *text)
 {
@@ -109,6 +114,40 @@ static int cached(char **argv)
 	return is_resident & 1 ? 0 : -1;
 }
 
+static int print_label(const char *path, ssize_t (*get)(const char *, const char *, void *, size_t))
+{
+	char text[256] = "";
+	return get(path, LABEL, text, sizeof(text) - 1) < 0 ? -1 : puts(text);
+}
+
+/* `label FILE [LABEL]`: prints or sets it. */
+static int label(char **argv)
+{
+	return argv[1] ? lsetxattr(argv[0], LABEL, argv[1], strlen(argv[1]) + 1, 0)
+		       : print_label(argv[0], lgetxattr);
+}
+
+/* `label-through LINK` */
+static int label_through(char **argv)
+{
+	return print_label(argv[0], getxattr);
+}
+
+/* `contain PROGRAM...`: starts it as PID 1 of a container, once this process has gone. */
+static int contain(char **argv)
+{
+	int ends[2];
+	char nothing;
+	if (unshare(CLONE_NEWPID | CLONE_NEWNS) < 0 || pipe2(ends, O_CLOEXEC) < 0)
+		return -1;
+	pid_t pid = fork();
+	if (pid != 0)
+		return pid;
+	close(ends[1]);
+	return read(ends[0], &nothing, 1) ?: mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL)
+		  ?: mount("proc", "/proc", "proc", 0, NULL) ?: execv(argv[0], argv);
+}
+
 int main(int argc, char **argv)
 {
 	static const struct {
@@ -119,6 +158,7 @@ int main(int argc, char **argv)
 		{ "keymap", keymap },     { "minutes-west", minutes_west },
 		{ "cached", cached },     { "map", map },
 		{ "unmap", unmap },
+{ "label", label }, { "label-through", label_through }, { "contain", contain },
 	};
 	FOR_EACH(command, commands)
 		if (argc > 1 && strcmp(argv[1], command->name) == 0)
