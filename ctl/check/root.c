@@ -6,6 +6,7 @@
 #include "ctl/print.h"
 #include "props/permission.h"
 #include "props/properties.h"
+#include "services/profiles.h"
 
 /* With this many, all open to writing, the cause is how the folder was copied. */
 #define MANY_FILES 20
@@ -112,11 +113,19 @@ static void drop_missing_imports(struct problems *problems)
 	problems->count = kept;
 }
 
+static void check_profiles(struct checker *checker)
+{
+	_cleanup_(profiles_free) struct profiles profiles = {};
+	must(profiles_load(&profiles, property_number("ro.product.first_api_level", 0),
+			   &checker->findings));
+}
+
 void check_root(struct checker *checker)
 {
 	device_config_load(&checker->nodes, property_get, &checker->findings);
 	must(permissions_load(&checker->findings));
 	check_modes(checker);
+	check_profiles(checker);
 	check_lines(checker, checker->device.config);
 	FOR_EACH(partition, partitions)
 		check_partition(checker, *partition);

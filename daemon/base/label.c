@@ -47,7 +47,8 @@ void label_init(void)
 	if (getcon_raw(&label) < 0 || streq(label, "kernel"))
 		return;
 	own_label = TAKE_PTR(label);
-	selinux_set_callback(SELINUX_CB_LOG, (union selinux_callback){ .func_log = log_for_library });
+	selinux_set_callback(SELINUX_CB_LOG,
+			     (union selinux_callback){ .func_log = log_for_library });
 	file_contexts_load();
 }
 
@@ -107,8 +108,8 @@ bool label_allows(const char *source, const char *target, const char *class, con
 	security_class_t number = string_to_security_class(class);
 	access_vector_t wanted = number ? string_to_av_perm(number, permission) : 0;
 	struct av_decision decision = { .auditdeny = ~0U };
-	bool is_known = wanted &&
-			security_compute_av_flags_raw(source, target, number, wanted, &decision) == 0;
+	bool is_known = wanted && security_compute_av_flags_raw(source, target, number, wanted,
+								&decision) == 0;
 	if (is_known && decision.allowed & wanted)
 		return true;
 	if (!detail)
@@ -169,7 +170,8 @@ int label_set_enforcing(bool is_enforcing, struct error *error)
 
 int label_set_boolean(const char *name, bool value, struct error *error)
 {
-	if (!own_label || (security_set_boolean(name, value) == 0 && security_commit_booleans() == 0))
+	if (!own_label ||
+	    (security_set_boolean(name, value) == 0 && security_commit_booleans() == 0))
 		return 0;
 	return errno == ENOENT ? refuse(error, -ENOENT, "the policy has no boolean \"%s\"", name)
 			       : fail_errno(error, "cannot set the boolean %s", name);

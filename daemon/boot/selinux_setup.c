@@ -22,7 +22,8 @@ static int notice_debuggable(struct prop_reader *reader, const char *name, const
 			     struct origin origin)
 {
 	(void)name, (void)origin;
-	container_of(reader, struct debug_search, reader)->is_debuggable = parse_boolean(value) == 1;
+	container_of(reader, struct debug_search, reader)->is_debuggable =
+		parse_boolean(value) == 1;
 	return 0;
 }
 

@@ -65,8 +65,8 @@ static const char *find_precompiled(void)
 
 enum need {
 	OPTIONAL,
-	WITH_VENDOR,      /* A system with no vendor policy at all does without it. */
-	WITH_NEW_VENDOR,  /* Up to Android 12, nonplat_sepolicy.cil may stand for it. */
+	WITH_VENDOR,     /* A system with no vendor policy at all does without it. */
+	WITH_NEW_VENDOR, /* Up to Android 12, nonplat_sepolicy.cil may stand for it. */
 };
 
 /* `%s` is the version of the platform's policy that the vendor's was written for. */
@@ -103,8 +103,8 @@ static int add_sources(struct strings *command, struct error *error)
 		return refuse(error, -ENOENT, VERSION_FILE " is missing or empty");
 
 	FOR_EACH(source, sources) {
-		bool is_needed = source->need == WITH_VENDOR ||
-				 (source->need == WITH_NEW_VENDOR && !is_old);
+		bool is_needed =
+			source->need == WITH_VENDOR || (source->need == WITH_NEW_VENDOR && !is_old);
 		FORMAT(path, source->path, version);
 		int result = add_source(command, path, is_needed && has_vendor, error);
 		if (result < 0)
@@ -134,11 +134,9 @@ static int run_compiler(char *const *command, struct error *error)
 static int compile(const char *platform, struct error *error)
 {
 	/* Repeated declarations, MLS, no generated attributes, no neverallow checks, version 30. */
-	const char *const start[] = { COMPILER, "-m", "-M",
-				      "true",   "-G", "-N",
-				      "-c",     "30", "-o",
-				      COMPILED_POLICY, "-f", "/dev/null",
-				      platform };
+	const char *const start[] = { COMPILER, "-m",        "-M",    "true", "-G",
+				      "-N",     "-c",        "30",    "-o",   COMPILED_POLICY,
+				      "-f",     "/dev/null", platform };
 	_cleanup_(strings_free) struct strings command = {};
 	FOR_EACH(word, start)
 		if (strings_add(&command, *word) < 0)

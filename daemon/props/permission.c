@@ -253,5 +253,6 @@ bool vendor_may_watch(const char *name)
 
 bool may_read(const struct requester *requester, const char *name)
 {
-	return !label_governs("property_service") || policy_allows(requester, name, "file", "read", true);
+	return !label_governs("property_service") ||
+	       policy_allows(requester, name, "file", "read", true);
 }

@@ -150,7 +150,8 @@ static void kill_members(const char *group)
 	_cleanup_free_ char *previous = NULL;
 	for (int round = 0; round < MAX_KILL_ROUNDS; round++) {
 		_cleanup_(buffer_free) struct buffer members = {};
-		if (read_members(group, &members) < 0 || streq(buffer_text(&members), previous ?: ""))
+		if (read_members(group, &members) < 0 ||
+		    streq(buffer_text(&members), previous ?: ""))
 			return;
 		free(previous);
 		previous = strdup(buffer_text(&members));

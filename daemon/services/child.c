@@ -100,14 +100,16 @@ static int write_files(struct plan *plan)
 	for (size_t i = 0; i < plan->write_count; i++) {
 		const struct place *place = &plan->writes[i].place;
 		warn(plan, LAUNCH_WRITE, i,
-		     write_at(place->folder, place->name, O_CREAT | O_TRUNC | O_NOFOLLOW, pid, pid_length));
+		     write_at(place->folder, place->name, O_CREAT | O_TRUNC | O_NOFOLLOW, pid,
+			      pid_length));
 	}
 	return 0;
 }
 
 static int join_cgroup(struct plan *plan)
 {
-	return plan->cgroup_to_join ? write_at(plan->cgroup_folder, plan->cgroup_to_join, 0, "0", 1) : 0;
+	return plan->cgroup_to_join ? write_at(plan->cgroup_folder, plan->cgroup_to_join, 0, "0", 1)
+				    : 0;
 }
 
 static int write_with_pid(const struct tuning *tuning)

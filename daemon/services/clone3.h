@@ -8,7 +8,8 @@
 
 #include "services/raw_syscall.h"
 
-/* Returns the pid or a negative errno. The child, on the stack of `args`, exits with main's result. */
+/* Returns the pid or a negative errno. The child, on the stack of `args`, exits with main's result.
+ */
 static inline int clone3_call(struct clone_args *args, int (*main)(void *), void *argument)
 {
 #if defined(__x86_64__) && defined(__LP64__)

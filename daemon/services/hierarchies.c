@@ -70,7 +70,8 @@ static int set_owner(const struct controller *controller)
 
 static void mount_listed(void)
 {
-	FOR_EACH_CONTROLLER(controller, &profiles) {
+	FOR_EACH_CONTROLLER(controller, &profiles)
+	{
 		if (!controller->path || is_mounted(controller->path, controller->is_v2))
 			continue;
 		const char *name = controller->named.name;
@@ -85,8 +86,8 @@ static void mount_listed(void)
 static void note_mounted(void)
 {
 	FOR_EACH_CONTROLLER(controller, &profiles)
-		controller->is_mounted =
-			controller->path && is_mounted(controller->path, controller->is_v2);
+	controller->is_mounted =
+		controller->path && is_mounted(controller->path, controller->is_v2);
 }
 
 /* A container may use its own group, unless it shares that with processes outside it. */
@@ -136,7 +137,8 @@ static int open_services_folder(void)
 
 static void activate_listed(void)
 {
-	FOR_EACH_CONTROLLER(controller, &profiles) {
+	FOR_EACH_CONTROLLER(controller, &profiles)
+	{
 		const char *name = controller->named.name;
 		int result = cgroup_activate(name, controller->activation_depth);
 		if (result < 0)
@@ -150,7 +152,7 @@ static void load(bool logs_problems)
 {
 	_cleanup_(problems_free) struct problems problems = {};
 	int64_t level = property_number("ro.product.first_api_level", 0);
-	if (profiles_load(&profiles, MIN(level, INT_MAX), &problems) < 0)
+	if (profiles_load(&profiles, level, &problems) < 0)
 		log_error("cannot read all of cgroups.json and task_profiles.json: out of memory");
 	if (logs_problems)
 		problems_log(&problems);

@@ -322,8 +322,10 @@ void plan_explain(const struct plan *plan, struct setback setback, struct error 
 	if (setback.step == LAUNCH_DOOMED && plan->doom)
 		refuse(error, setback.code, "%s", plan->doom);
 	else if (setback.step == LAUNCH_TUNING && setback.item < plan->tuning_count)
-		fail(error, setback.code, "cannot apply %s%s%s", plan->tunings[setback.item].profile,
-		     *plan->tunings[setback.item].path ? " to " : "", plan->tunings[setback.item].path);
+		fail(error, setback.code, "cannot apply %s%s%s",
+		     plan->tunings[setback.item].profile,
+		     *plan->tunings[setback.item].path ? " to " : "",
+		     plan->tunings[setback.item].path);
 	else if (setback.step == LAUNCH_EXEC && setback.code == -ENOENT)
 		refuse(error, setback.code,
 		       "cannot execute %s: it, or the interpreter or loader that "

@@ -51,7 +51,8 @@ struct planned_write {
 struct tuning {
 	const struct profile_action *action;
 	const char *profile;
-	uint16_t sequence; /* Shared by the actions of one profile, which ends at its first failure. */
+	uint16_t sequence; /* Shared by the actions of one profile, which ends at its first failure.
+			    */
 	int folder;
 	char *path, *value;
 };

@@ -10,6 +10,7 @@ struct profile_reader {
 	struct profiles *profiles;
 	struct problems *problems;
 	const char *file;
+	json_t *absences; /* A set of what has been reported missing, so that each is said once. */
 	struct error error;
 };
 
@@ -21,7 +22,8 @@ entry_reader read_attribute, read_profile, read_aggregate;
 /* Reports an entry that is left out, by its kind and name. Returns only -ENOMEM or 0. */
 int settle_entry(struct profile_reader *reader, int result, const char *kind, const char *name);
 
-/* A string, which lives as long as the profiles. `*text` is left alone if it may be absent and is. */
+/* A string, which lives as long as the profiles. `*text` is left alone if it may be absent and is.
+ */
 int read_text(struct profile_reader *reader, const json_t *object, const char *key, bool is_needed,
 	      const char **text);
 /* A string that lives as long as the document; "" if there is none. */

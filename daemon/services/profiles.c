@@ -1,6 +1,8 @@
 /* Finds the files, and hands each entry of a document to its reader. */
 #include "services/profile_reader.h"
 
+#include <inttypes.h>
+
 #include "base/root.h"
 #include "base/text.h"
 
@@ -57,6 +59,10 @@ int settle_entry(struct profile_reader *reader, int result, const char *kind, co
 {
 	if (result == 0 || result == -ENOMEM)
 		return result;
+	if (result == -ENOENT && json_object_get(reader->absences, reader->error.text))
+		return 0;
+	if (result == -ENOENT)
+		json_object_set_new(reader->absences, reader->error.text, json_null());
 	report(reader->problems, (struct origin){ reader->file },
 	       result == -ENOENT ? RULE_ignored_line : RULE_bad_argument, "%s \"%s\": %s", kind,
 	       name, reader->error.text);
@@ -121,12 +127,14 @@ int profiles_parse(struct profiles *profiles, const char *file, const char *text
 	size_t mark = size >= 3 && memcmp(text, "\xef\xbb\xbf", 3) == 0 ? 3 : 0;
 	json_auto_t *document = json_loadb(text + mark, size - mark, 0, &error);
 	if (!json_is_object(document)) {
-		report(problems, (struct origin){ file, document ? 1 : MAX(error.line, 1) }, RULE_unreadable, "%s",
+		report(problems, (struct origin){ file, document ? 1 : MAX(error.line, 1) },
+		       RULE_unreadable, "%s",
 		       document ? "the document must be an object" : error.text);
 		return 0;
 	}
-	return define_v2_root(profiles)
-		       ?: read_document(&(struct profile_reader){ profiles, problems, file }, document);
+	json_auto_t *absences = json_object();
+	struct profile_reader reader = { profiles, problems, file, absences };
+	return define_v2_root(profiles) ?: read_document(&reader, document);
 }
 
 static int load_file(struct profiles *profiles, const char *path, struct problems *problems)
@@ -145,7 +153,7 @@ static int load_file(struct profiles *profiles, const char *path, struct problem
 	return 0;
 }
 
-static int load_kind(struct profiles *profiles, const char *kind, int first_api_level,
+static int load_kind(struct profiles *profiles, const char *kind, int64_t first_api_level,
 		     struct problems *problems)
 {
 	char paths[3][96];
@@ -153,14 +161,14 @@ static int load_kind(struct profiles *profiles, const char *kind, int first_api_
 	/* On Android, /etc is a link to /system/etc. */
 	const char *folder = root_has(paths[0]) ? "/etc" : "/system/etc";
 	FORMAT(paths[0], "%s/%s.json", folder, kind);
-	FORMAT(paths[1], "%s/task_profiles/%s_%d.json", folder, kind, first_api_level);
+	FORMAT(paths[1], "%s/task_profiles/%s_%" PRId64 ".json", folder, kind, first_api_level);
 	FORMAT(paths[2], "/vendor/etc/%s.json", kind);
 	return load_file(profiles, paths[0], problems)
 		       ?: (first_api_level > 0 ? load_file(profiles, paths[1], problems) : 0)
 		       ?: load_file(profiles, paths[2], problems);
 }
 
-int profiles_load(struct profiles *profiles, int first_api_level, struct problems *problems)
+int profiles_load(struct profiles *profiles, int64_t first_api_level, struct problems *problems)
 {
 	return load_kind(profiles, "cgroups", first_api_level, problems)
 		       ?: load_kind(profiles, "task_profiles", first_api_level, problems);

@@ -48,7 +48,8 @@ struct profile_action {
 	const struct attribute *attribute;
 	const char *path, *process_path, *value;
 	int policy;
-	int number; /* The slack in ns; the priority of a real-time policy, or else the nice value. */
+	int number; /* The slack in ns; the priority of a real-time policy, or else the nice value.
+		     */
 	bool has_number, is_optional, is_quiet;
 };
 
@@ -66,7 +67,7 @@ struct profiles {
 };
 
 /* Reads the system's, the launch release's (0 for none) and the vendor's. Fails only for memory. */
-int profiles_load(struct profiles *profiles, int first_api_level, struct problems *problems);
+int profiles_load(struct profiles *profiles, int64_t first_api_level, struct problems *problems);
 /* One file of either kind. All controllers must come before the profiles that use them. */
 int profiles_parse(struct profiles *profiles, const char *file, const char *text, size_t size,
 		   struct problems *problems);
@@ -75,6 +76,6 @@ void profiles_free(struct profiles *profiles);
 /* The entry of one of the tables, or NULL. */
 void *find_named(const struct named *table, const char *name);
 
-#define FOR_EACH_CONTROLLER(each, all)                                           \
+#define FOR_EACH_CONTROLLER(each, all)                                                \
 	for (struct controller *each = (struct controller *)(all)->controllers; each; \
 	     each = each->named.hh.next)

@@ -94,8 +94,10 @@ static int read_scheduler(struct profile_reader *reader, const json_t *parameter
 	static const struct {
 		char name[12];
 		int number;
-	} policies[] = { { "SCHED_OTHER", SCHED_OTHER }, { "SCHED_BATCH", SCHED_BATCH },
-			 { "SCHED_IDLE", SCHED_IDLE },   { "SCHED_FIFO", SCHED_FIFO },
+	} policies[] = { { "SCHED_OTHER", SCHED_OTHER },
+			 { "SCHED_BATCH", SCHED_BATCH },
+			 { "SCHED_IDLE", SCHED_IDLE },
+			 { "SCHED_FIFO", SCHED_FIFO },
 			 { "SCHED_RR", SCHED_RR } };
 	const char *name = peek_text(parameters, "Policy");
 	FOR_EACH(policy, policies) {
@@ -149,7 +151,8 @@ static int check_list(struct profile_reader *reader, const json_t *entry, const 
 	const json_t *list = json_object_get(entry, key);
 	if (json_is_array(list) && json_array_size(list) <= limit)
 		return 0;
-	return refuse(&reader->error, -EINVAL, "\"%s\" must be an array of at most %zu", key, limit);
+	return refuse(&reader->error, -EINVAL, "\"%s\" must be an array of at most %zu", key,
+		      limit);
 }
 
 /* Defines the name, as standing for these plain profiles; with none given, for itself. */
@@ -162,8 +165,8 @@ static struct profile *define_profile(struct profile_reader *reader, const char 
 		return NULL;
 	free(profile->members);
 	profile->member_count = members ? count : 1;
-	profile->members = memcpy(copy, members ?: &profile,
-				  profile->member_count * sizeof(struct profile *));
+	profile->members =
+		memcpy(copy, members ?: &profile, profile->member_count * sizeof(struct profile *));
 	return profile;
 }
 
@@ -182,7 +185,8 @@ int read_profile(struct profile_reader *reader, const json_t *entry)
 
 	const json_t *actions = json_object_get(entry, "Actions");
 	for (size_t i = 0; result == 0 && i < json_array_size(actions); i++)
-		result = settle_entry(reader, read_action(reader, json_array_get(actions, i), profile),
+		result = settle_entry(reader,
+				      read_action(reader, json_array_get(actions, i), profile),
 				      "an action of profile", name);
 	return result;
 }
@@ -205,7 +209,8 @@ int read_aggregate(struct profile_reader *reader, const json_t *entry)
 		if (streq(wanted, name))
 			return refuse(&reader->error, -EINVAL, "it names itself");
 		if (!member)
-			return refuse(&reader->error, -ENOENT, "\"%s\" is not defined before it", wanted);
+			return refuse(&reader->error, -ENOENT, "\"%s\" is not defined before it",
+				      wanted);
 		if (count + member->member_count > MAX_PROFILE_MEMBERS)
 			return refuse(&reader->error, -EINVAL, "it comes to more than %d profiles",
 				      MAX_PROFILE_MEMBERS);

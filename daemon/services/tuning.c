@@ -26,7 +26,8 @@ static int add(struct tuner *tuner, const struct profile_action *action, int fol
 	       char *value)
 {
 	struct plan *plan = tuner->plan;
-	struct tuning *slot = path && value ? ARRAY_APPEND(plan->tunings, plan->tuning_count) : NULL;
+	struct tuning *slot =
+		path && value ? ARRAY_APPEND(plan->tunings, plan->tuning_count) : NULL;
 	if (!slot) {
 		free(path);
 		free(value);
@@ -60,7 +61,8 @@ static int add_attribute(struct tuner *tuner, const struct profile_action *actio
 	if (controller->is_v2 && tuner->service->cgroup) {
 		char group[MAX_CGROUP_NAME];
 		cgroup_name(tuner->service, group);
-		/* It may limit or freeze the group, and what that does to the child must spare init. */
+		/* It may limit or freeze the group, and what that does to the child must spare
+		 * init. */
 		tuner->plan->needs_own_memory = true;
 		return add(tuner, action, cgroup_folder(), format_new("%s/%s", group, file),
 			   strdup(action->value));
@@ -68,7 +70,8 @@ static int add_attribute(struct tuner *tuner, const struct profile_action *actio
 	if (controller->is_v2 || !controller->is_mounted)
 		return 0;
 	return add(tuner, action, AT_FDCWD,
-		   format_new("%s/%s/%s", controller->path, joined_group(tuner->plan, controller), file),
+		   format_new("%s/%s/%s", controller->path, joined_group(tuner->plan, controller),
+			      file),
 		   strdup(action->value));
 }
 
@@ -85,7 +88,8 @@ static char *with_uid(const char *value, uid_t uid)
 
 static int add_action(struct tuner *tuner, const struct profile_action *action)
 {
-	bool is_per_process = !is_empty(action->process_path) && !has_quirk(QUIRK_PROFILES_PER_THREAD);
+	bool is_per_process =
+		!is_empty(action->process_path) && !has_quirk(QUIRK_PROFILES_PER_THREAD);
 	switch (action->kind) {
 	case PROFILE_JOIN:
 		return action->controller->is_mounted
@@ -180,8 +184,8 @@ static int add_pid_files(struct tuner *tuner, struct error *error)
 			if (result == -ENOMEM || result == -E2BIG)
 				return result;
 			if (result < 0)
-				log_warning("service %s: writepid: %s", service_name(tuner->service),
-					    error->text);
+				log_warning("service %s: writepid: %s",
+					    service_name(tuner->service), error->text);
 		}
 	}
 	return tuner->plan->write_count > 0 ? add_default_cpuset(tuner) : 0;
@@ -193,7 +197,8 @@ static int64_t memory_limit(const struct spec *spec)
 	int64_t limit = spec_number(spec, OPTION_memcg_limit_in_bytes, -1);
 	if (spec_has(spec, OPTION_memcg_limit_percent)) {
 		int64_t memory = (int64_t)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
-		int64_t share = memory / 100 * MIN(spec_number(spec, OPTION_memcg_limit_percent, 0), 1000);
+		int64_t share =
+			memory / 100 * MIN(spec_number(spec, OPTION_memcg_limit_percent, 0), 1000);
 		limit = limit < 0 ? share : MIN(limit, share);
 	}
 	const char *property = spec_word(spec, OPTION_memcg_limit_property);
@@ -214,11 +219,13 @@ static void apply_memory_setting(const struct service *service, const char *twin
 	FORMAT(value, "%" PRId64, setting->value);
 	int result = -EOPNOTSUPP;
 	if (twin)
-		result = MIN(FORMAT(path, "%s/%s", twin, setting->v1_file), 0) ?: write_value(path, value);
+		result = MIN(FORMAT(path, "%s/%s", twin, setting->v1_file), 0)
+				 ?: write_value(path, value);
 	else if (setting->v2_file)
 		result = cgroup_set(service, setting->v2_file, value);
 	if (result < 0)
-		log_warning("service %s runs without its %s: %s", service_name(service), setting->option,
+		log_warning("service %s runs without its %s: %s", service_name(service),
+			    setting->option,
 			    result == -EOPNOTSUPP ? "version 2 of cgroups has no such setting"
 						  : strerror(-result));
 }
@@ -231,7 +238,8 @@ static int add_memory_settings(struct tuner *tuner)
 		{ "memory limit", "memory.limit_in_bytes", "memory.max", memory_limit(spec) },
 		{ "soft memory limit", "memory.soft_limit_in_bytes", "memory.low",
 		  spec_number(spec, OPTION_memcg_soft_limit_in_bytes, -1) },
-		{ "swappiness", "memory.swappiness", NULL, spec_number(spec, OPTION_memcg_swappiness, -1) },
+		{ "swappiness", "memory.swappiness", NULL,
+		  spec_number(spec, OPTION_memcg_swappiness, -1) },
 	};
 	if (settings[0].value < 0 && settings[1].value < 0 && settings[2].value < 0)
 		return 0;

@@ -6,13 +6,13 @@
 #include <linux/uinput.h>
 #include <sched.h>
 #include <sys/ioctl.h>
-#include <sys/mount.h>
-#include <sys/xattr.h>
 #include <sys/mman.h>
+#include <sys/mount.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
+#include <sys/xattr.h>
 
 #include "base/macros.h"
 
@@ -154,11 +154,16 @@ int main(int argc, char **argv)
 		const char *name;
 		int (*run)(char **argv);
 	} commands[] = {
-		{ "keyboard", keyboard }, { "uevent", uevent },
-		{ "keymap", keymap },     { "minutes-west", minutes_west },
-		{ "cached", cached },     { "map", map },
+		{ "keyboard", keyboard },
+		{ "uevent", uevent },
+		{ "keymap", keymap },
+		{ "minutes-west", minutes_west },
+		{ "cached", cached },
+		{ "map", map },
 		{ "unmap", unmap },
-{ "label", label }, { "label-through", label_through }, { "contain", contain },
+		{ "label", label },
+		{ "label-through", label_through },
+		{ "contain", contain },
 	};
 	FOR_EACH(command, commands)
 		if (argc > 1 && strcmp(argv[1], command->name) == 0)
