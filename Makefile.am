@@ -56,4 +56,4 @@ uninstall-local:
 	rm -rf $(DESTDIR)$(exampledir)
 
 clean-local: clean-rootfs
-.PHONY: clean-rootfs test-programs
+.PHONY: clean-rootfs fuzzers test-programs

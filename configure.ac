@@ -25,7 +25,9 @@ RCINIT_FEATURE([werror], [no], [treat compiler warnings as errors])
 RCINIT_FEATURE([sanitizers], [no], [build with ASan and UBSan; implies --disable-static])
 
 PKG_PROG_PKG_CONFIG
-AS_IF([test "$enable_sanitizers" = yes], [enable_static=no])
+AS_IF([test "$enable_sanitizers" = yes], [
+	enable_static=no
+	AC_DEFINE([WITH_SANITIZERS], [1], [Whether ASan and UBSan are built in.])])
 AS_IF([test "$enable_static" = yes], [PKG_CONFIG="$PKG_CONFIG --static"])
 
 modules="libevent_core libcap libprotobuf-c jansson blkid zlib"
@@ -58,9 +60,11 @@ PROJECT_LDFLAGS="-Wl,--gc-sections,--as-needed,-z,relro,-z,now,-z,noexecstack"
 RCINIT_TRY_FLAG([PROJECT_CFLAGS], [-fstack-protector-strong])
 RCINIT_TRY_FLAG([PROJECT_CFLAGS], [-fstack-clash-protection])
 RCINIT_TRY_FLAG([PROJECT_CFLAGS], [-fcf-protection])
+RCINIT_TRY_FLAG([PROJECT_CFLAGS], [-mbranch-protection=standard])
 AS_IF([test "$enable_werror" = yes], [PROJECT_CFLAGS="$PROJECT_CFLAGS -Werror"])
 AS_IF([test "$enable_sanitizers" = yes],
-	[PROJECT_CFLAGS="$PROJECT_CFLAGS -fsanitize=address,undefined -fno-sanitize-recover=all"],
+	[PROJECT_CFLAGS="$PROJECT_CFLAGS -fsanitize=address,undefined -fno-sanitize-recover=all"
+	 RCINIT_TRY_FLAG([PROJECT_CFLAGS], [-fsanitize=address,fuzzer-no-link])],
 	[RCINIT_TRY_FLAG([PROJECT_CFLAGS], [-D_FORTIFY_SOURCE=2])])
 
 AS_IF([test "$enable_static" = yes], [

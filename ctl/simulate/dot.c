@@ -26,7 +26,7 @@ static bool is_new(struct graph *graph, const char *from, const char *to)
 {
 	struct drawn *found,
 		*drawn = MUST_HAVE(malloc(sizeof(*drawn) + strlen(from) + strlen(to) + 2));
-	int length = sprintf(drawn->key, "%s\n%s", from, to);
+	unsigned length = sprintf(drawn->key, "%s\n%s", from, to);
 	HASH_FIND(hh, graph->drawn, drawn->key, length, found);
 	if (found) {
 		free(drawn);

@@ -14,6 +14,24 @@
 
 static LIST_HEAD(, runner) holding;
 
+/* A boot may have hundreds of failures, and all are logged. One line that fails in a loop is not.
+ */
+static void log_failure(const struct runner *runner, int result, const struct error *error)
+{
+	static struct origin last;
+	static struct log_limit repeats;
+	const struct statement *command = runner->command;
+	if (command->origin.file != last.file || command->origin.line != last.line ||
+	    runner->cause.kind == CAUSE_CLIENT)
+		repeats = (struct log_limit){};
+	last = command->origin;
+
+	bool is_quiet = result == -ENOENT && command->keyword < COMMAND_COUNT &&
+			command_keywords[command->keyword].flags & QUIET_IF_ABSENT;
+	log_limited(&repeats, is_quiet ? LOG_INFO : LOG_ERR, "%s: %s: %s",
+		    CAUSE_TEXT(runner->cause), command->argv[0], error->text);
+}
+
 static void conclude(const struct runner *runner, int result, const struct error *error)
 {
 	const struct statement *command = runner->command;
@@ -25,12 +43,8 @@ static void conclude(const struct runner *runner, int result, const struct error
 	apex_conclude(command, result);
 
 	/* The end of a service is logged where it happens. */
-	if (result >= 0 || result == -ECHILD)
-		return;
-	bool is_quiet = result == -ENOENT && command->keyword < COMMAND_COUNT &&
-			command_keywords[command->keyword].flags & QUIET_IF_ABSENT;
-	log_at(is_quiet ? LOG_INFO : LOG_ERR, "%s: %s: %s", CAUSE_TEXT(runner->cause),
-	       command->argv[0], error->text);
+	if (result < 0 && result != -ECHILD)
+		log_failure(runner, result, error);
 }
 
 static void on_completion(struct completion *completion, int result, const struct error *error)

@@ -23,7 +23,7 @@
 
 #define _printf_(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
 #define _packed_ __attribute__((packed))
-#define _cleanup_(function) __attribute__((cleanup(function)))
+#define _cleanup_(function) __attribute__((cleanup(function), unused))
 #define _cleanup_free_ _cleanup_(free_pointer)
 #define _cleanup_close_ _cleanup_(close_fd)
 #define _cleanup_fclose_ _cleanup_(fclosep)

@@ -110,7 +110,7 @@ void fatal_init(void)
 	fatal.pid = getpid();
 	boot_config("init_fatal_reboot_target", fatal.target, sizeof(fatal.target));
 	fatal.panics = boot_config_is("init_fatal_panic", "true");
-#ifndef __SANITIZE_ADDRESS__ /* Its own report says more. */
+#ifndef WITH_SANITIZERS /* Its own report says more. */
 	catch_crashes();
 #else
 	(void)catch_crashes;

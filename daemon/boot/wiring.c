@@ -24,6 +24,8 @@
 #include "services/output.h"
 #include "services/process.h"
 
+#define TIMED_STARTS \
+	100 /* So that one service that restarts for ever does not fill the timeline. */
 #define TRIM_DELAY (50 * MILLISECOND)
 
 static void on_property(const char *name, const char *value, struct cause cause)
@@ -40,7 +42,7 @@ static void on_property(const char *name, const char *value, struct cause cause)
 static void time_service(const struct service *service, bool has_failed)
 {
 	ftrace_end_service(service_name(service), service->starts);
-	if (!service->spec->is_anonymous)
+	if (!service->spec->is_anonymous && service->starts <= TIMED_STARTS)
 		timeline_add(&(struct span){ SPAN_SERVICE, service_name(service),
 					     service->spec->header->origin, service->started_at,
 					     now() - service->started_at, has_failed });

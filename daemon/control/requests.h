@@ -11,6 +11,8 @@ handler handle_logs, handle_wait, handle_watch, handle_await_boot;
 
 /* The `ctl.` verb that a request stands for. */
 const char *request_verb(const Control__Request *request);
+/* Whether it is start, stop, restart or debug. */
+bool request_controls_service(const Control__Request *request);
 /* Root, and with SELinux a domain that may set ctl.VERB. */
 int check_is_administrator(const struct client *client, const char *verb, const char *target,
 			   struct error *error);

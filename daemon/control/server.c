@@ -150,6 +150,12 @@ const char *request_verb(const Control__Request *request)
 	return points[request->kind].verb;
 }
 
+bool request_controls_service(const Control__Request *request)
+{
+	return (unsigned)request->kind < ARRAY_SIZE(points) &&
+	       points[request->kind].handle == handle_control;
+}
+
 int check_is_administrator(const struct client *client, const char *verb, const char *target,
 			   struct error *error)
 {
@@ -204,7 +210,9 @@ static bool on_request(struct channel *channel, const char *frame, size_t size)
 	int result = client->request   ? handle(client, client->request, &error)
 		     : errno == ENOMEM ? fail_memory(&error)
 				       : refuse(&error, -EBADMSG, "the request is malformed");
-	if (result == -EACCES || result == -ENOMEM)
+	bool is_about_service = client->request && request_controls_service(client->request);
+	if (result == -EACCES || is_shortage(result) ||
+	    (is_about_service && result < 0 && result != -ESRCH))
 		log_limited(&control_server.complaints, LOG_WARNING,
 			    "a request of %s is refused: %s",
 			    CAUSE_TEXT(client_as_requester(client).cause), error.text);
@@ -266,9 +274,15 @@ static void accepted(struct server *server, int fd)
 	client_new(fd);
 }
 
+/* A request that has come and only waits for its turn is served, and not thrown away. */
 static void evict(struct connection *connection)
 {
-	client_free(container_of(connection, struct client, connection));
+	struct client *client = container_of(connection, struct client, connection);
+	size_t count = control_server.count;
+	if (!client->request && !client->is_done)
+		channel_receive(&client->channel);
+	if (control_server.count == count && connection->is_idle)
+		client_free(client);
 }
 
 struct server control_server = { accepted, evict };

@@ -163,8 +163,7 @@ void subscribers_notice_output(const struct service *service, const struct ring_
 
 static bool waits_for(const struct client *client, const struct service *service)
 {
-	return client->request->kind >= CONTROL__REQUEST__KIND__START &&
-	       client->request->kind <= CONTROL__REQUEST__KIND__DEBUG &&
+	return request_controls_service(client->request) &&
 	       streq(client->request->name, service_name(service));
 }
 

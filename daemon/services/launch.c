@@ -11,7 +11,7 @@
 #include "services/plan.h"
 #include "services/raw_syscall.h"
 
-#ifdef __SANITIZE_ADDRESS__
+#ifdef WITH_SANITIZERS
 #define CAN_SHARE_MEMORY 0 /* It keeps books on each stack, and knows of only one. */
 #else
 #define CAN_SHARE_MEMORY HAS_RAW_SYSCALL

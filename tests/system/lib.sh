@@ -20,6 +20,11 @@
 # shellcheck source=tests/tap.sh
 . "${srcdir:-.}/tests/tap.sh"
 
+# scaled BRIEF LONG: how much a fault test does, as $LONG says. $SEED makes its choices repeatable.
+scaled() {
+	if [ -n "${LONG:-}" ]; then echo "$2"; else echo "$1"; fi
+}
+
 # Inside
 
 has_lines() {
@@ -64,6 +69,11 @@ has_field() {
 # as UID COMMAND...
 as() {
 	probe as "$@"
+}
+
+init_descriptors() {
+	set -- /proc/1/fd/*
+	echo $#
 }
 
 # On the host
@@ -117,8 +127,8 @@ new_root() {
 
 # sandbox [FLAG...] -- COMMAND...: `initctl run` on the root. init's log goes to $work/log.
 sandbox() {
-	timeout -k 5 "${BOOT_TIMEOUT:-300}" ctl/initctl run "$root" --data "$data" \
-		--env ASAN_OPTIONS="${ASAN_OPTIONS:-}" "$@" 2>"$work/log"
+	timeout -k 5 "${BOOT_TIMEOUT:-300}" "${INITCTL:-ctl/initctl}" run "$root" --data "$data" \
+		--env ASAN_OPTIONS="${ASAN_OPTIONS:-}" --env LONG="${LONG:-}" --env SEED="${SEED:-1}" "$@" 2>"$work/log"
 }
 
 # boot FUNCTION [FLAG...]: runs FUNCTION inside, and wants the system to end well afterwards.

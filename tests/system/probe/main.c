@@ -4,6 +4,7 @@
 #include <grp.h>
 #include <signal.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 
 /* as UID[:GID] COMMAND... */
 int probe_as(char **argv)
@@ -49,6 +50,15 @@ int probe_lease(char **argv)
 	return pause();
 }
 
+/* starve COUNT: lets PID 1 open only descriptors below COUNT; with 0, all that it may. */
+int probe_starve(char **argv)
+{
+	struct rlimit files;
+	REQUIRE(prlimit(1, RLIMIT_NOFILE, NULL, &files) == 0);
+	files.rlim_cur = (rlim_t)number(argv[0]) ?: files.rlim_max;
+	return prlimit(1, RLIMIT_NOFILE, &files, NULL) < 0;
+}
+
 int main(int argc, char **argv)
 {
 	static const struct {
@@ -63,7 +73,8 @@ int main(int argc, char **argv)
 		{ "connect", probe_connect, 2 }, { "library", probe_library, 0 },
 		{ "no-init", probe_no_init, 0 }, { "fill", probe_fill, 2 },
 		{ "repeat", probe_repeat, 3 },   { "count", probe_count, 2 },
-		{ "tear", probe_tear, 1 },
+		{ "tear", probe_tear, 1 },       { "starve", probe_starve, 1 },
+		{ "model", probe_model, 2 },     { "alone", probe_alone, 1 },
 	};
 	FOR_EACH(command, commands)
 		if (argc >= 2 + command->words && strcmp(argv[1], command->name) == 0)
