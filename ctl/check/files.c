@@ -8,6 +8,7 @@
 #include "props/contexts.h"
 #include "props/prop_file.h"
 #include "props/properties.h"
+#include "rc/apex.h"
 #include "rc/parser.h"
 #include "storage/fstab.h"
 
@@ -32,12 +33,27 @@ static bool is_text(const struct file *file)
 	return !problem;
 }
 
+/* Without the list, whose APEX it is cannot be known, and the vendor's may do more. */
+static struct script describe_script(const char *file)
+{
+	char name[NAME_MAX + 1];
+	_cleanup_(buffer_free) struct buffer list = {};
+	if (!apex_of(file, name))
+		return (struct script){ file };
+	return (struct script){ file,
+				root_read(APEX_INFO_LIST, &list, NULL) < 0 ||
+					is_vendor_apex(buffer_text(&list), name),
+				.is_apex = true };
+}
+
 static void check_script(struct file *file)
 {
 	struct checker *checker = file->checker;
+	struct script script =
+		file->counts ? describe_script(file->name) : (struct script){ file->name };
 	_cleanup_(config_freep) struct config *config = MUST_HAVE(config_new(property_get));
-	_cleanup_(statements_freep) struct statement *imports = parse_script(
-		config, &(struct script){ file->name }, file->text.data, file->text.size);
+	_cleanup_(statements_freep) struct statement *imports =
+		parse_script(config, &script, file->text.data, file->text.size);
 	FOR_EACH_STATEMENT(import, imports) {
 		struct error error;
 		_cleanup_(buffer_free) struct buffer path = {};

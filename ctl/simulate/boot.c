@@ -100,7 +100,7 @@ int simulate_boot(struct config *config, struct error *error)
 	static const struct request_hooks requests = { supervisor_control, pretend_power };
 	static const struct engine_hooks hooks = { .config_changed = on_config_changed };
 	pretend_processes();
-	if (root_has(APEX_FOLDER) && !in_recovery())
+	if (root_awaits_apexes())
 		supervisor.apex_stage = APEXES_AWAITED;
 	requests_init(&requests);
 	engine_init(&hooks, config);

@@ -17,7 +17,7 @@
 
 int apex_prepare(struct error *error)
 {
-	if (!exists(APEX_FOLDER "/.") || exists("/system/bin/recovery"))
+	if (!root_awaits_apexes())
 		return 0;
 	supervisor.apex_stage = APEXES_AWAITED;
 	int result = host_kind() == HOST_SUBREAPER ? -EPERM : mount_namespaces_create(error);
@@ -120,7 +120,7 @@ void apex_conclude(const struct statement *command, int result)
 {
 	struct error error;
 	if (command->keyword == COMMAND_update_linker_config && result == 0 &&
-	    mount_namespaces.current == NAMESPACE_DEFAULT)
+	    supervisor.apex_loads == 0 && mount_namespaces.current == NAMESPACE_DEFAULT)
 		supervisor.apex_stage = APEXES_READY;
 	if (command->keyword == COMMAND_perform_apex_config && result != -EINVAL &&
 	    !supervisor.is_ending && take_scripts(command->argc > 1, &error) < 0)

@@ -111,12 +111,9 @@ static int unload_one(const char *name, struct cause cause, struct error *error)
 
 void apex_notice_exit(const struct service *service)
 {
-	if (!service->is_retired || !defines(NULL, service->spec))
-		return;
 	char name[NAME_MAX + 1];
-	const char *start = strchr(service->spec->header->origin.file + 1, '/') + 1;
-	FORMAT(name, "%.*s", (int)strcspn(start, "/"), start);
-	notice_progress(name, service);
+	if (service->is_retired && apex_of(service->spec->header->origin.file, name))
+		notice_progress(name, service);
 }
 
 int apex_control(const char *verb, const char *name, struct cause cause, struct error *error)

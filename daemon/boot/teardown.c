@@ -7,6 +7,7 @@
 #include "props/properties.h"
 #include "storage/helpers.h"
 #include "storage/misc.h"
+#include "storage/swap.h"
 #include "storage/unmount.h"
 
 /* Time for a disk's own cache, which may say that it is done too soon. */
@@ -56,10 +57,19 @@ void teardown_filesystems(const struct power_request *request, nsec_t deadline)
 		sleep_for(SETTLING_TIME);
 }
 
+static bool zram_is_backed_by_file(void)
+{
+	char device[64];
+	return read_value("/sys/block/zram0/backing_dev", device, sizeof(device)) > 0 &&
+	       after_prefix(basename(device), "loop");
+}
+
 int teardown_userspace(void)
 {
 	struct error error;
 	int result = 0;
+	if (zram_is_backed_by_file())
+		swap_off_all();
 	if (streq(property_get("init.svc.vold"), "running"))
 		result = run_helper("vdc volume reset", NULL, &error);
 	sync();

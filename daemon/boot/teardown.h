@@ -7,5 +7,5 @@
 void teardown_prepare(const struct power_request *request);
 /* Once no service is left. What is busy has until `deadline`. */
 void teardown_filesystems(const struct power_request *request, nsec_t deadline);
-/* For a userspace reboot: has vold and apexd let go of /data. */
+/* For a userspace reboot: has zram, vold and apexd let go of /data. */
 int teardown_userspace(void);

@@ -185,7 +185,7 @@ static void replace_queue(struct timer *timer)
 	engine.queue.follows_properties = true;
 	struct entry step = { .kind = ENTRY_STEP, .step = STEP_STOP_USERSPACE, .value = "" };
 	if (engine_raise("userspace-reboot-requested", by_init("a userspace reboot"), NULL) < 0 ||
-	    queue_append(&engine.queue, &step, "") < 0)
+	    queue_append(&engine.queue, &step, step_names[step.step]) < 0)
 		give_up("shutdown_aborted,no_memory");
 }
 

@@ -4,11 +4,17 @@
 #include "base/text.h"
 #include "rc/loader.h"
 
-#define INFO_LIST APEX_FOLDER "/apex-info-list.xml"
 #define PREVIEW_SDK 10000
 #define XML_SPACE " \t\r\n"
 
 static const char folders[][20] = { APEX_FOLDER "/", BOOTSTRAP_APEX_FOLDER "/" };
+
+bool root_awaits_apexes(void)
+{
+	struct stat status;
+	return root_stat(APEX_FOLDER, &status) == 0 && S_ISDIR(status.st_mode) &&
+	       !root_has("/system/bin/recovery");
+}
 
 /* NAME@VERSION is a second mount of the same APEX, or an inactive version of it. */
 bool is_apex_name(const char *name)
@@ -26,14 +32,21 @@ int list_apexes(struct strings *names)
 	return result == -ENOENT ? 0 : result;
 }
 
-bool is_from_apex(const char *file, const char *name)
+bool apex_of(const char *file, char name[NAME_MAX + 1])
 {
 	FOR_EACH(folder, folders) {
 		const char *rest = after_prefix(file ?: "", *folder);
-		if (rest && (!name || after_prefix(rest, name) == strchrnul(rest, '/')))
-			return true;
+		if (rest)
+			return format_into(name, NAME_MAX + 1, "%.*s", (int)strcspn(rest, "/"),
+					   rest) >= 0;
 	}
 	return false;
+}
+
+bool is_from_apex(const char *file, const char *name)
+{
+	char found[NAME_MAX + 1];
+	return apex_of(file, found) && (!name || streq(found, name));
 }
 
 static bool is_in(const char *folder, const char *name)
@@ -201,11 +214,11 @@ void load_apexes(struct config *config, const struct strings *names)
 {
 	struct error error;
 	_cleanup_(buffer_free) struct buffer info_list = {};
-	int result = names->count > 0 ? root_read(INFO_LIST, &info_list, &error) : 0;
+	int result = names->count > 0 ? root_read(APEX_INFO_LIST, &info_list, &error) : 0;
 	config->is_incomplete |= is_shortage(result);
 	if (result < 0 && result != -ENOENT)
-		report(&config->problems, (struct origin){ INFO_LIST, 0 }, RULE_unreadable, "%s",
-		       error.text);
+		report(&config->problems, (struct origin){ APEX_INFO_LIST, 0 }, RULE_unreadable,
+		       "%s", error.text);
 	for (size_t i = 0; i < names->count; i++)
 		load_apex(config, names->items[i],
 			  is_vendor_apex(buffer_text(&info_list), names->items[i]));

@@ -1,15 +1,22 @@
 /* The scripts that APEXes bring: which of them count, and whose they are. */
 #pragma once
 
+#include <limits.h>
+
 #include "rc/config.h"
 
 #define APEX_FOLDER "/apex"
+#define APEX_INFO_LIST APEX_FOLDER "/apex-info-list.xml"
 #define BOOTSTRAP_APEX_FOLDER "/bootstrap-apex"
 
+/* Whether a boot of this root activates APEXes. Recovery has the folder, and never fills it. */
+bool root_awaits_apexes(void);
 /* The names of the active APEXes, sorted. A root without /apex has none. */
 int list_apexes(struct strings *names);
 /* Whether `name` could be that of an active APEX. */
 bool is_apex_name(const char *name);
+/* The name of the APEX that a script is part of, if any. */
+bool apex_of(const char *file, char name[NAME_MAX + 1]);
 /* Whether a script is part of that APEX or, with NULL, of any. */
 bool is_from_apex(const char *file, const char *name);
 

@@ -48,7 +48,7 @@ void count_crash(struct service *service)
 		past->crashes = 0;
 	if (past->crashes++ == 0)
 		past->crash_window_start = now();
-	if (past->crashes == FATAL_CRASH_COUNT && !is_critical && service->is_post_apex)
+	if (past->crashes >= FATAL_CRASH_COUNT && !is_critical && service->is_post_apex)
 		blame_update(service);
 	if (past->crashes < FATAL_CRASH_COUNT || !is_critical)
 		return;
