@@ -81,9 +81,8 @@ int command_bootchart_grab(const struct invocation *invocation)
 				"/enabled, and have a script run `bootchart start`");
 
 	/* An earlier archive is replaced only by a whole one. */
-	_cleanup_free_ char *draft = format_new("%s.XXXXXX", path);
-	must(draft ? 0 : -ENOMEM);
-	int fd = draft ? mkostemp(draft, O_CLOEXEC) : -1;
+	_cleanup_free_ char *draft = MUST_HAVE(format_new("%s.XXXXXX", path));
+	int fd = mkostemp(draft, O_CLOEXEC);
 	if (fd < 0)
 		return complain(OUTCOME_FAILED, "cannot write %s: %s", path, strerror(errno));
 	mode_t mask = umask(0);

@@ -127,6 +127,7 @@ static struct charted_process *sight_process(struct reader *reader, const int64_
 {
 	struct chart *chart = reader->chart;
 	struct charted_process *process, wanted = { .key = { fields[0], fields[PS_START] } };
+	/* NOLINTNEXTLINE(clang-analyzer-core.Undefined*): it cannot follow a number's bytes. */
 	HASH_FIND(hh, chart->processes, &wanted.key, sizeof(wanted.key), process);
 	if (process || !(process = malloc(sizeof(*process))))
 		return process;

@@ -48,9 +48,8 @@ static nsec_t keep_boot(struct spans *spans)
 		const Control__Span *span = spans->items[i];
 		if (kept > 0 && span->start > MAX(end + QUIET, completion))
 			break;
-		const Control__Span **first = tsearch(span, &seen, compare_identities);
-		must(first ? 0 : -ENOMEM);
-		if (!first || (*first != span && span->start > end))
+		const Control__Span **first = MUST_HAVE(tsearch(span, &seen, compare_identities));
+		if (*first != span && span->start > end)
 			continue;
 		spans->items[kept++] = span;
 		/* A oneshot may run for hours, and nothing waits for it. */
@@ -135,12 +134,10 @@ void plot_spans(struct spans *spans, FILE *output)
 	/* A slow kernel is one long bar, and is not to squeeze all the others. */
 	struct svg svg;
 	svg_begin(&svg, zero, MAX(zero, init_began - (end - init_began) / 8), end);
-	_cleanup_free_ const Control__Span **members = calloc(total + 1, sizeof(Control__Span *));
-	must(members ? 0 : -ENOMEM);
+	_cleanup_free_ const Control__Span **members =
+		MUST_HAVE(calloc(total + 1, sizeof(Control__Span *)));
 	FOR_EACH(section, sections)
-		if (members)
-			draw_section(&svg, section, members,
-				     select_kind(spans, section->kind, members));
+		draw_section(&svg, section, members, select_kind(spans, section->kind, members));
 
 	char title[96], subtitle[160];
 	FORMAT(title, "Boot in %s", DURATION_TEXT(end - zero));

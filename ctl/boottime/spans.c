@@ -27,8 +27,7 @@ int longest_first(const void *one, const void *other)
 int spans_fetch(struct spans *spans)
 {
 	int outcome = ask_init_for_all(REQUEST(TIMELINE), &spans->replies);
-	spans->items = calloc(spans->replies.count + 1, sizeof(Control__Span *));
-	must(spans->items ? 0 : -ENOMEM);
+	spans->items = MUST_HAVE(calloc(spans->replies.count + 1, sizeof(Control__Span *)));
 	for (size_t i = 0; i < spans->replies.count; i++)
 		if (spans->replies.items[i]->item_case == CONTROL__REPLY__ITEM_SPAN)
 			spans->items[spans->count++] = spans->replies.items[i]->span;
@@ -110,7 +109,7 @@ static size_t take_lane(json_t *trace, struct track *track, const Control__Span 
 			break;
 	}
 	if (at == track->count) {
-		must(ARRAY_APPEND(track->lanes, track->count) ? 0 : -ENOMEM);
+		MUST_HAVE(ARRAY_APPEND(track->lanes, track->count));
 		add_name(trace, "thread_name", track->pid, tid_of(track, at), track->name);
 	}
 	*(is_action ? &track->lanes[at].action_end : &track->lanes[at].end) = span_end(span);

@@ -94,8 +94,7 @@ void svg_begin(struct svg *svg, nsec_t zero, nsec_t from, nsec_t to)
 	*svg = (struct svg){
 		.zero = zero, .from = from, .to = MAX(to, from + MILLISECOND), .y = TOP
 	};
-	svg->stream = open_memstream(&svg->body, &svg->body_size);
-	must(svg->stream ? 0 : -ENOMEM);
+	svg->stream = MUST_HAVE(open_memstream(&svg->body, &svg->body_size));
 }
 
 void svg_section(struct svg *svg, const char *heading)
@@ -174,7 +173,7 @@ static void put_style(FILE *output)
 	fputs("<style>\n"
 	      "text { font-family: monospace; font-size: 11px; fill: #1c2430; pointer-events: none "
 	      "}\n"
-	      "tspan, .tick, .subtitle { fill: #5f6b7a }\n"
+	      "tspan, .tick, .subtitle { fill: #46515f }\n"
 	      ".title { font-family: sans-serif; font-size: 18px; font-weight: bold }\n"
 	      ".heading { font-family: sans-serif; font-size: 12px; font-weight: bold }\n"
 	      ".tick { font-size: 10px; text-anchor: middle }\n"
