@@ -226,7 +226,7 @@ static void remove_when_empty(const char *name)
 		leave_behind(name, result);
 		return;
 	}
-	memcpy(group->name, name, strlen(name));
+	memcpy(group->name, name, strlen(name) + 1);
 	TAKE_FD(fd);
 	TAKE_PTR(group);
 }

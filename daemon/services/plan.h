@@ -110,8 +110,8 @@ int plan_set_variable(struct plan *plan, char *variable);
 /* Has the child write its pid there. `path` must outlive the plan. */
 int plan_write(struct plan *plan, const char *path, struct error *error);
 
-/* Runs in the child. */
-int child_main(void *plan);
+/* Runs in the child. Its argument is the plan. */
+int child_main(void *argument);
 
 /* Services get this limit on open files, while init keeps the highest that it may have. */
 struct rlimit *service_file_limit(void);

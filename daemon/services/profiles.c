@@ -114,7 +114,7 @@ int profiles_parse(struct profiles *profiles, const char *file, const char *text
 {
 	if (size > MAX_PROFILE_FILE) {
 		report(problems, (struct origin){ file }, RULE_limit,
-		       "it is larger than the limit of %zu MiB", MAX_PROFILE_FILE / MiB);
+		       "it is larger than the limit of %zu KiB", MAX_PROFILE_FILE / KiB);
 		return 0;
 	}
 	const char *problem = encoding_problem(text, size);
