@@ -12,9 +12,9 @@ static struct buffer sound_index;
 
 static void make_sound_ones(void)
 {
-	char rules[] = "a. u:a prefix int\na.b u:b exact\na.cc.d u:c\nro.l u:d\n", large[200] = "";
+	char text[] = "a. u:a prefix int\na.b u:b exact\na.cc.d u:c\nro.l u:d\n", large[200] = "";
 	_cleanup_(contexts_free) struct contexts contexts = {};
-	contexts_parse(&contexts, "fuzz", rules, &(struct problems){});
+	contexts_parse(&contexts, "fuzz", text, &(struct problems){});
 	build_index(&contexts, &sound_index, &(struct problems){});
 	area_create(&sound_area, NULL, AREA_SIZE, NULL);
 	FOR_EACH(name, names)
