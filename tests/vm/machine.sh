@@ -117,14 +117,15 @@ vm_loader() (
 )
 
 # vm_qemu SECONDS INITRAMFS KERNEL-ARGUMENTS OPTION...: 0 seconds is no limit. The kernel arguments
-# that come first only save time under emulation.
+# that come first save time under emulation. On a busy host the kernel misjudges the TSC many times
+# over, and all its time-outs with it, so the clock is the HPET.
 vm_qemu() (
 	seconds=$1 initramfs=$2 arguments=$3
 	shift 3
 	case $arguments in *init_trace=1*) untraced=none ;; *) untraced=tracer_init_tracefs ;; esac
 	exec timeout --foreground -k 5 "$seconds" qemu-system-x86_64 -accel tcg -nodefaults -display none \
 		-m 256 -no-reboot -bios qboot.rom -kernel "$kernel/vmlinux" -initrd "$initramfs" -append \
-		"cryptomgr.notests mitigations=off rodata=off init_on_alloc=0 no_timer_check tsc=reliable \
+		"cryptomgr.notests mitigations=off rodata=off init_on_alloc=0 no_timer_check clocksource=hpet \
 initcall_blacklist=$untraced,cubictcp_register,init_blk_tracer,slab_sysfs_init \
 console=ttyS0 quiet panic=-1 security=selinux $arguments" "$@"
 )
