@@ -21,7 +21,10 @@ UNIT_LIBS = $(LDADD) $(CMOCKA_LIBS)
 
 noinst_PROGRAMS += daemon/init
 daemon_init_SOURCES = daemon/main.c
-daemon_init_LDFLAGS = $(AM_LDFLAGS) $(PROGRAM_LDFLAGS)
+# Linked whole, the code lies in the order of its folders, and what a system does not use stays
+# together and unmapped. --gc-sections still drops what nothing calls.
+daemon_init_LDFLAGS = $(AM_LDFLAGS) $(PROGRAM_LDFLAGS) \
+	-Wl,--whole-archive,daemon/libdaemon.a,--no-whole-archive
 
 include proto/build.am
 include daemon/base/build.am

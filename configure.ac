@@ -75,6 +75,10 @@ AS_IF([test "$enable_static" = yes], [
 	PROGRAM_LDFLAGS="$PROGRAM_LDFLAGS,--wrap=getaddrinfo,--wrap=getservbyname,--wrap=getprotobynumber"
 	PROGRAM_LDFLAGS="$PROGRAM_LDFLAGS -Wl,--wrap=getpwnam_r,--wrap=getgrnam_r,--wrap=getgrouplist"], [PROGRAM_LDFLAGS=-pie])
 
+dnl Packed relocations are a fortieth of the size. An older glibc would link them and then crash.
+AC_COMPILE_IFELSE([AC_LANG_PROGRAM([#include <features.h>], [_Static_assert(__GLIBC_PREREQ(2, 36), "");])],
+	[RCINIT_TRY_FLAG([PROGRAM_LDFLAGS], [-Wl,-z,pack-relative-relocs])])
+
 AC_SUBST([PROJECT_CFLAGS])
 AC_SUBST([PROJECT_LDFLAGS])
 AC_SUBST([PROGRAM_LDFLAGS])

@@ -81,7 +81,7 @@ static void unpack_flags(struct service *service, uint32_t flags)
 static void pack_descriptors(struct handover *handover, const struct service *service,
 			     Handover__Service *message)
 {
-	message->output_fd = handover_keep(handover, watch_fd(&service->output));
+	message->output_fd = handover_keep(handover, service->output_fd);
 	message->report_fd = handover_keep(handover, launch_report_fd(service));
 	message->n_socket_fds = service->sockets ? count_sockets(service->spec) : 0;
 	message->socket_fds = service->sockets;

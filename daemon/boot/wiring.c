@@ -1,7 +1,5 @@
 #include "boot/wiring.h"
 
-#include <malloc.h>
-
 #include "actions/apex.h"
 #include "actions/engine.h"
 #include "actions/ftrace.h"
@@ -15,6 +13,7 @@
 #include "boot/machine_devices.h"
 #include "boot/reexec.h"
 #include "boot/reload.h"
+#include "boot/shrink.h"
 #include "boot/shutdown.h"
 #include "boot/userspace_reboot.h"
 #include "control/server.h"
@@ -26,7 +25,6 @@
 
 #define TIMED_STARTS \
 	100 /* So that one service that restarts for ever does not fill the timeline. */
-#define TRIM_DELAY (50 * MILLISECOND)
 
 static void on_property(const char *name, const char *value, struct cause cause)
 {
@@ -123,20 +121,13 @@ static void on_config_changed(void)
 	devices_follow_scripts();
 }
 
-static void give_memory_back(struct timer *timer)
-{
-	(void)timer;
-	malloc_trim(0);
-}
-
 static void on_idle(void)
 {
-	static struct timer trim;
 	static const struct config *trimmed_for;
 	if (!trimmed_for)
 		bootchart_offer();
 	if (trimmed_for != engine.config)
-		timer_start(&trim, now() + TRIM_DELAY, give_memory_back);
+		shrink_soon();
 	trimmed_for = engine.config;
 
 	subscribers_notice_boot();

@@ -1,6 +1,7 @@
 #include "services/output.h"
 
 #include <fcntl.h>
+#include <sys/epoll.h>
 
 #include "base/log.h"
 #include "base/text.h"
@@ -9,14 +10,17 @@
 #define PIPE_CAPACITY (64 * KiB)
 #define MAX_ECHOED_LINE (2 * KiB)
 #define MAX_TAIL (2 * KiB)
+#define PIPES_PER_TURN 16
 
-struct detached {
-	LIST_ENTRY(detached) link;
-	struct watch watch;
-};
-
+/*
+ * All pipes are in one epoll set, which the loop watches as a whole: an event of libevent's for
+ * each would be half of what a service costs in memory. An entry carries its service, or for a
+ * pipe that has none its descriptor, made odd so that it cannot be an address.
+ */
 static struct {
-	LIST_HEAD(, detached) detached;
+	struct watch pipes;
+	int *detached;
+	size_t detached_count;
 	void (*observer)(const struct service *service, const struct ring_piece *piece);
 	bool echoes;
 	unsigned unechoed;
@@ -64,13 +68,20 @@ static void echo(struct service *service, const char *text, size_t length)
 	}
 }
 
+static void stop_watching(int fd)
+{
+	epoll_ctl(watch_fd(&output.pipes), EPOLL_CTL_DEL, fd, NULL);
+}
+
 /* One read, so that a flood gets no more of a turn than anything else. True if there was text. */
 static bool read_once(struct service *service)
 {
 	char text[RING_MAX_PIECE];
-	ssize_t got = read(watch_fd(&service->output), text, sizeof(text));
-	if (got == 0)
-		watch_close(&service->output);
+	ssize_t got = read(service->output_fd, text, sizeof(text));
+	if (got == 0) {
+		stop_watching(service->output_fd);
+		close_fd(&service->output_fd);
+	}
 	if (got <= 0)
 		return false;
 
@@ -83,40 +94,60 @@ static bool read_once(struct service *service)
 	return true;
 }
 
-static void on_output(struct watch *watch)
-{
-	read_once(container_of(watch, struct service, output));
-}
-
-static void on_detached_output(struct watch *watch)
+static void discard_once(int fd)
 {
 	char text[RING_MAX_PIECE];
-	if (read(watch_fd(watch), text, sizeof(text)) != 0)
+	if (read(fd, text, sizeof(text)) != 0)
 		return;
-	struct detached *detached = container_of(watch, struct detached, watch);
-	watch_close(watch);
-	LIST_REMOVE(detached, link);
-	free(detached);
+	for (size_t i = 0; i < output.detached_count; i++)
+		if (output.detached[i] == fd)
+			output.detached[i] = output.detached[--output.detached_count];
+	stop_watching(fd);
+	close(fd);
+}
+
+static void on_output(struct watch *watch)
+{
+	struct epoll_event ready[PIPES_PER_TURN];
+	int count = epoll_wait(watch_fd(watch), ready, PIPES_PER_TURN, 0);
+	for (int i = 0; i < count; i++) {
+		uintptr_t owner = ready[i].data.u64;
+		if (owner % 2)
+			discard_once(owner / 2);
+		else
+			read_once((struct service *)owner);
+	}
+}
+
+static int watch_pipe(int fd, uintptr_t owner)
+{
+	if (watch_fd(&output.pipes) < 0) {
+		_cleanup_close_ int set = or_errno(epoll_create1(EPOLL_CLOEXEC));
+		if (set < 0 || watch_start(&output.pipes, set, EV_READ, on_output) < 0)
+			return set < 0 ? set : -ENOMEM;
+		TAKE_FD(set);
+	}
+	struct epoll_event event = { .events = EPOLLIN, .data.u64 = owner };
+	return or_errno(epoll_ctl(watch_fd(&output.pipes), EPOLL_CTL_ADD, fd, &event));
 }
 
 int output_adopt(struct service *service, int fd)
 {
-	if (service)
-		return watch_start(&service->output, fd, EV_READ, on_output);
-
-	struct detached *detached = calloc(1, sizeof(*detached));
-	if (!detached || watch_start(&detached->watch, fd, EV_READ, on_detached_output) < 0) {
-		free(detached);
-		return -ENOMEM;
-	}
-	LIST_INSERT_HEAD(&output.detached, detached, link);
-	return 0;
+	int *slot = service ? &service->output_fd
+			    : ARRAY_APPEND(output.detached, output.detached_count);
+	int result = slot ? watch_pipe(fd, service ? (uintptr_t)service : 2 * (uintptr_t)fd + 1)
+			  : -ENOMEM;
+	if (result == 0)
+		*slot = fd;
+	else if (slot && !service)
+		output.detached_count--;
+	return result;
 }
 
 void output_drain(struct service *service)
 {
 	for (size_t left = PIPE_CAPACITY / RING_MAX_PIECE + 1; left > 0; left--)
-		if (watch_fd(&service->output) < 0 || !read_once(service))
+		if (service->output_fd < 0 || !read_once(service))
 			break;
 	if (service->child.pid == 0 && service->past && service->past->partial_line.size > 0)
 		echo_line(service, &service->past->partial_line);
@@ -125,17 +156,18 @@ void output_drain(struct service *service)
 void output_detach(struct service *service)
 {
 	output_drain(service);
-	int fd = watch_fd(&service->output);
-	watch_stop(&service->output);
-	if (fd >= 0 && output_adopt(NULL, fd) < 0)
+	int fd = TAKE_FD(service->output_fd);
+	if (fd < 0)
+		return;
+	stop_watching(fd);
+	if (output_adopt(NULL, fd) < 0)
 		close(fd);
 }
 
 void output_visit_detached(void (*visit)(int fd, void *context), void *context)
 {
-	struct detached *detached;
-	LIST_FOREACH(detached, &output.detached, link)
-		visit(watch_fd(&detached->watch), context);
+	for (size_t i = 0; i < output.detached_count; i++)
+		visit(output.detached[i], context);
 }
 
 int output_open(struct service *service, struct error *error)
@@ -150,8 +182,9 @@ int output_open(struct service *service, struct error *error)
 	if (service->spec->uid != 0)
 		best_effort(fchown(theirs, service->spec->uid, -1));
 
-	if (output_adopt(service, ours) < 0)
-		return fail_memory(error);
+	int result = output_adopt(service, ours);
+	if (result < 0)
+		return fail(error, result, "cannot watch its output");
 	TAKE_FD(ours);
 	return TAKE_FD(theirs);
 }

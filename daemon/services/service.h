@@ -77,10 +77,10 @@ struct service {
 
 	/* What the real executor keeps. */
 	uint32_t cgroup; /* The number of its control group; 0 for none. */
+	int output_fd;   /* The pipe from its stdout and stderr, or -1. */
 	struct launch *launch;
 	struct notifier *notifier;
 	int *sockets; /* One for each `socket` line, or -1. */
-	struct watch output;
 	struct ring history;
 
 	UT_hash_handle hh;

@@ -65,6 +65,7 @@ struct service *supervisor_add(struct spec *spec)
 		return NULL;
 	}
 	service->spec = spec_ref(spec);
+	service->output_fd = -1;
 	take_flags(service);
 	service->is_disabled = service->stays_disabled;
 	service->is_retired = spec->is_anonymous;
