@@ -340,6 +340,7 @@ const struct records *persist_records(void)
 
 void persist_adopt(struct records records)
 {
+	records_free(&persist.records);
 	persist.records = records;
 	persist.is_loaded = true;
 }

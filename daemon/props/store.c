@@ -11,6 +11,7 @@
 
 #define NEW_STORE_FILE STORE_FILE ".tmp"
 #define NEW_JOURNAL_FILE JOURNAL_FILE ".tmp"
+#define PADDING (16 * KiB)
 
 void store_close(struct store *store)
 {
@@ -177,6 +178,21 @@ static bool reopen_journal(struct store *store)
 	return true;
 }
 
+/*
+ * A flush of a file that has grown must also commit its new size, which doubles the cost. So from
+ * the second change of a burst on, the journal grows ahead in zeros, which readers pass over.
+ */
+static void pad_journal(struct store *store, size_t size)
+{
+	if (store->end == store->copy_end)
+		store->padding_end = 0;
+	else if (store->end + size > store->padding_end) {
+		_cleanup_free_ char *zeros = calloc(1, PADDING);
+		if (zeros && pwrite(store->journal, zeros, PADDING, store->end + size) > 0)
+			store->padding_end = store->end + size + PADDING;
+	}
+}
+
 int store_commit(struct store *store, const char *changes, size_t size, struct error *error)
 {
 	int result = store_open_folder(store, error);
@@ -186,7 +202,10 @@ int store_commit(struct store *store, const char *changes, size_t size, struct e
 		return result;
 
 	store->is_behind = true;
-	result = write_all(store->journal, changes, size) ?: or_errno(fdatasync(store->journal));
+	result = write_all(store->journal, changes, size);
+	if (result == 0)
+		pad_journal(store, size);
+	result = result ?: or_errno(fdatasync(store->journal));
 	if (result == 0) {
 		store->end += size;
 		return 0;

@@ -12,7 +12,7 @@ struct store {
 	const char *path;
 	struct records records;
 	int folder, journal;
-	uint64_t copy_end, end; /* Offsets in the journal. */
+	uint64_t copy_end, end, padding_end; /* Offsets in the journal. */
 	bool is_behind;         /* The main file lacks something. */
 	struct buffer notes;    /* Lines for the log, on what was found and mended. */
 };

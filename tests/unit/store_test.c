@@ -223,6 +223,7 @@ static size_t prepare(bool ends_cleanly)
 	commit(&store, "persist.count", 2);
 	commit(&store, "persist.count", 3);
 	size_t change = (store.end - store.copy_end) / 2;
+	assert_int_equal(ftruncate(store.journal, store.end), 0); /* Without the padding. */
 	if (ends_cleanly)
 		store_checkpoint(&store, NULL);
 	return change;
