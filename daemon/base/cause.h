@@ -3,7 +3,8 @@
 
 #include "base/macros.h"
 
-struct origin {
+/* Without padding, since each line of each script has one. */
+struct __attribute__((packed, aligned(4))) origin {
 	const char *file; /* From intern(), or a literal. */
 	unsigned line;
 };

@@ -3,6 +3,7 @@
 #include <linux/reboot.h>
 #include <signal.h>
 #include <stdarg.h>
+#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 
@@ -13,6 +14,7 @@
 #include "rc/release.h"
 
 #define SYNC_PATIENCE_SECONDS 10
+#define CRASH_STACK_SIZE (64 * KiB)
 
 /* Decided beforehand, since a crash may leave the heap unusable. */
 static struct {
@@ -96,8 +98,11 @@ static void on_crash(int signal, siginfo_t *info, void *context)
 static void catch_crashes(void)
 {
 	static const int faults[] = { SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGSYS, SIGTRAP };
-	static char stack[64 * KiB]; /* The ordinary one may be what ran out. */
-	sigaltstack(&(stack_t){ .ss_sp = stack, .ss_size = sizeof(stack) }, NULL);
+	/* The ordinary stack may be what ran out. */
+	void *stack = mmap(NULL, CRASH_STACK_SIZE, PROT_READ | PROT_WRITE,
+			   MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK, -1, 0);
+	if (stack != MAP_FAILED)
+		sigaltstack(&(stack_t){ .ss_sp = stack, .ss_size = CRASH_STACK_SIZE }, NULL);
 
 	struct sigaction action = { .sa_sigaction = on_crash,
 				    .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_RESETHAND };
