@@ -169,8 +169,7 @@ static void show_one(const Control__Service *service, bool is_json)
 	json_t *object = json_of(service);
 	json_object_set_new(object, "memory", json_integer(memory_of(&processes)));
 	json_object_set_new(object, "processes", json_array());
-	for (const struct process *each = processes.items;
-	     each != processes.items + processes.count; each++)
+	FOR_EACH_OF(each, processes.items, processes.count)
 		json_append_at(object, "processes",
 			       json_pack("{si so sI}", "id", each->pid, "command",
 					 json_text(each->command), "memory",

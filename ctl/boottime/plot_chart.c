@@ -15,7 +15,7 @@ static void draw_graph(struct svg *svg, const char *heading, enum ink ink,
 	if (loads->count == 0)
 		return;
 	svg_section(svg, heading);
-	for (const struct load *load = loads->items; load < loads->items + loads->count; load++) {
+	FOR_EACH_OF(load, loads->items, loads->count) {
 		if (load->waiting > 0)
 			svg_column(svg, INK_WAIT, load->start, load->end,
 				   load->busy + load->waiting, GRAPH_ROWS);

@@ -217,7 +217,8 @@ size_t count_holding_runners(void)
 static void on_released(struct timer *timer)
 {
 	struct runner *runner = container_of(timer, struct runner, limit);
-	runner_finish(runner, runner->outcome, &runner->failure);
+	struct error failure = runner->failure; /* Finishing may free the runner. */
+	runner_finish(runner, runner->outcome, &failure);
 }
 
 /* On the next turn, because what follows may well set properties or start services itself. */

@@ -64,8 +64,7 @@ static void check_chords(bool may_fire)
 	LIST_FOREACH(keyboard, &input.keyboards, link)
 		add_keys(&held, &keyboard->held);
 
-	for (struct chord *chord = input.chords; chord < input.chords + input.chord_count;
-	     chord++) {
+	FOR_EACH_OF(chord, input.chords, input.chord_count) {
 		bool was_held = chord->is_held;
 		chord->is_held = includes(&held, &chord->keys);
 		if (chord->is_held && !was_held && may_fire)

@@ -176,8 +176,7 @@ static bool is_granted(const struct requester *requester, const char *name, cons
 		name = after_prefix(name, "ro.") ?: name;
 		uid = uid % UIDS_PER_USER == BLUETOOTH_UID ? BLUETOOTH_UID : uid;
 	}
-	for (const struct grant *grant = grants.items; grant != grants.items + grants.count;
-	     grant++)
+	FOR_EACH_OF(grant, grants.items, grants.count)
 		if (covers(grant->prefix, name, value) &&
 		    (grant->is_group ? is_in_group(requester, grant->id) : uid == grant->id))
 			return true;
