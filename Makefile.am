@@ -38,6 +38,7 @@ include daemon/control/build.am
 include daemon/boot/build.am
 include ctl/build.am
 include ctl/lib/build.am
+include docs/build.am
 include rootfs/build.am
 include tests/build.am
 include tests/unit/build.am
