@@ -20,7 +20,7 @@
 	for (__typeof__(&(array)[0]) item = (array); item < (array) + ARRAY_SIZE(array); item++)
 /* The same for an array on the heap, which is NULL while it is empty. */
 #define FOR_EACH_OF(item, items, count) \
-	for (__typeof__(items) item = (items); item && item < (items) + (count); item++)
+	for (__typeof__(&*(items)) item = (items); item && item < (items) + (count); item++)
 #define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
 #define ALIGN_UP(value, unit) (((value) + (unit)-1) / (unit) * (unit))
 
