@@ -94,6 +94,15 @@ int parse_critical(const struct statement *option, struct critical_option *criti
 	return 0;
 }
 
+struct critical_option spec_critical(const struct spec *spec)
+{
+	struct critical_option last = {}, each;
+	FOR_EACH_OPTION(option, spec, OPTION_critical)
+		if (parse_critical(option, &each, NULL) == 0 && each.window > 0)
+			last = each;
+	return last;
+}
+
 static int parse_socket_type(const char *word, struct socket_option *socket, struct error *error)
 {
 	static const int types[] = { SOCK_STREAM, SOCK_DGRAM, SOCK_SEQPACKET };

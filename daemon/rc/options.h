@@ -27,6 +27,8 @@ struct critical_option {
 #define DEFAULT_CRASH_WINDOW (4 * MINUTE)
 int parse_critical(const struct statement *option, struct critical_option *critical,
 		   struct error *error);
+/* That of the last line that is not void. The window is 0 if the service is not critical. */
+struct critical_option spec_critical(const struct spec *spec);
 
 struct socket_option {
 	const char *name, *label;

@@ -3,6 +3,7 @@
 #include "base/root.h"
 #include "base/text.h"
 #include "rc/arguments.h"
+#include "rc/options.h"
 #include "rc/release.h"
 #include "rc/tokens.h"
 
@@ -214,7 +215,7 @@ static int check_override(struct parser *parser, const struct spec *spec)
 
 static int add_service(struct parser *parser, struct spec *spec)
 {
-	if (spec_has(spec, OPTION_critical) && spec_has(spec, OPTION_oneshot) &&
+	if (spec_has(spec, OPTION_oneshot) && spec_critical(spec).window > 0 &&
 	    !has_quirk(QUIRK_CRITICAL_ONESHOT))
 		return refuse(&parser->error, -EINVAL,
 			      "service %s cannot be both critical and oneshot", spec_name(spec));

@@ -34,11 +34,8 @@ static void blame_update(const struct service *service)
 
 void count_crash(struct service *service)
 {
-	struct critical_option critical = { .window = DEFAULT_CRASH_WINDOW };
-	const struct statement *option = spec_option(service->spec, OPTION_critical);
-	if (option)
-		parse_critical(option, &critical, NULL);
-	bool is_critical = option && critical.window > 0;
+	struct critical_option critical = spec_critical(service->spec);
+	bool is_critical = critical.window > 0;
 
 	struct service_past *past = service_past(service);
 	if (!past)

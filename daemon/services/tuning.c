@@ -158,17 +158,16 @@ static int add_profile_for_path(struct tuner *tuner, const char *path)
 	return -ENOENT;
 }
 
-static int add_default_cpuset(struct tuner *tuner)
+static int add_default_cpuset(struct tuner *tuner, char *const *pid_files)
 {
 	static const struct profile_action join = { PROFILE_JOIN };
 	const char *group = property_get("ro.cpuset.default");
 	const char *root = *group ? v1_mount_point("cpuset", USUAL_CPUSET) : NULL;
 	if (!root)
 		return 0;
-	FOR_EACH_OPTION(option, tuner->plan->spec, OPTION_writepid)
-		for (char *const *path = option->argv + 1; *path; path++)
-			if (after_prefix(*path, root) || after_prefix(*path, USUAL_CPUSET "/"))
-				return 0;
+	for (char *const *path = pid_files; *path; path++)
+		if (after_prefix(*path, root) || after_prefix(*path, USUAL_CPUSET "/"))
+			return 0;
 	tuner->profile = "ro.cpuset.default";
 	tuner->sequence = tuner->plan->tuning_count;
 	return add_join(tuner, &join, root, group + (*group == '/'));
@@ -176,19 +175,20 @@ static int add_default_cpuset(struct tuner *tuner)
 
 static int add_pid_files(struct tuner *tuner, struct error *error)
 {
-	FOR_EACH_OPTION(option, tuner->plan->spec, OPTION_writepid) {
-		for (char *const *path = option->argv + 1; *path; path++) {
-			int result = add_profile_for_path(tuner, *path);
-			if (result == -ENOENT)
-				result = plan_write(tuner->plan, *path, error);
-			if (result == -ENOMEM || result == -E2BIG)
-				return result;
-			if (result < 0)
-				log_warning("service %s: writepid: %s",
-					    service_name(tuner->service), error->text);
-		}
+	const struct statement *option = spec_option(tuner->plan->spec, OPTION_writepid);
+	if (!option)
+		return 0;
+	for (char *const *path = option->argv + 1; *path; path++) {
+		int result = add_profile_for_path(tuner, *path);
+		if (result == -ENOENT)
+			result = plan_write(tuner->plan, *path, error);
+		if (result == -ENOMEM || result == -E2BIG)
+			return result;
+		if (result < 0)
+			log_warning("service %s: writepid: %s", service_name(tuner->service),
+				    error->text);
 	}
-	return tuner->plan->write_count > 0 ? add_default_cpuset(tuner) : 0;
+	return tuner->plan->write_count > 0 ? add_default_cpuset(tuner, option->argv + 1) : 0;
 }
 
 /* In bytes, or -1 for none. */
