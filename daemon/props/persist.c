@@ -10,6 +10,7 @@
 #include "base/root.h"
 #include "base/text.h"
 #include "props/properties.h"
+#include "props/quota.h"
 #include "props/store_worker.h"
 
 #define CHECKPOINT_DELAY (500 * MILLISECOND)
@@ -249,11 +250,20 @@ static void on_rest(struct timer *timer)
 	ask(STORE_CHECKPOINT, &(struct buffer){});
 }
 
+/* A change waits even if its client has gone, so the limit on connections does not bound them. */
+static bool has_room_to_wait(struct cause cause)
+{
+	if (!has_quota(cause))
+		return persist.waiting < MAX_WAITING;
+	return persist.waiting < MAX_WAITING / 2 && persist.waiting_bytes < MAX_UNPRIVILEGED_STORE;
+}
+
 static int add_job(const char *name, const char *value, struct cause cause,
 		   struct completion *completion, struct error *error)
 {
-	if (persist.waiting == MAX_WAITING)
-		return refuse(error, -ENOBUFS, "%d changes are waiting for the disk", MAX_WAITING);
+	if (!has_room_to_wait(cause))
+		return refuse(error, -ENOBUFS, "%zu changes are waiting for the disk already",
+			      persist.waiting);
 	struct job *job = malloc(sizeof(*job) + size_of(name, value) + 2);
 	if (!job)
 		return fail_memory(error);
@@ -305,9 +315,14 @@ int persist_set(const char *name, const char *value, struct cause cause,
 		return property_set(name, value, cause, error);
 
 	if (!saved && value) {
-		bool is_limited = cause.kind == CAUSE_CLIENT && !is_privileged(cause.uid);
+		bool is_limited = has_quota(cause);
 		size_t limit = is_limited ? unprivileged_limit() : MAX_STORE_BYTES;
-		if (persist.records.bytes + persist.waiting_bytes + size_of(name, value) > limit)
+		size_t used = persist.records.bytes + persist.waiting_bytes + size_of(name, value);
+		/* A saved value may always be changed, so a quota keeps room for each to grow. */
+		if (is_limited)
+			used += (HASH_COUNT(persist.records.first) + persist.waiting + 1) *
+				VALUE_SIZE;
+		if (used > limit)
 			return refuse(error, -EDQUOT,
 				      "the persistent store takes no new names%s past %zu KiB",
 				      is_limited ? " from this uid" : "", limit / KiB);

@@ -2,7 +2,6 @@
 
 #include <stdarg.h>
 
-#include "base/host.h"
 #include "base/log.h"
 #include "base/text.h"
 #include "props/area_writer.h"
@@ -10,6 +9,7 @@
 #include "props/contexts.h"
 #include "props/history.h"
 #include "props/quota.h"
+#include "props/wire.h"
 #include "rc/expand.h"
 #include "rc/release.h"
 
@@ -96,6 +96,8 @@ int property_check_name(const char *name, struct error *error)
 		return refuse(
 			error, -EILSEQ,
 			"a name holds letters, digits and _-@: with single dots between them");
+	if (strlen(name) > WIRE_MAX_STRING)
+		return refuse(error, -EILSEQ, "a name has at most %u bytes", WIRE_MAX_STRING);
 	int segments = 0;
 	for (const char *dot = name; dot; dot = strchr(dot + 1, '.'))
 		segments++;
@@ -128,11 +130,6 @@ static struct slot find_slot(const char *name)
 {
 	struct area *area = (struct area *)view_area_for(&properties.view, name);
 	return (struct slot){ area, area ? (struct prop_info *)area_find(area, name) : NULL };
-}
-
-static bool has_quota(struct cause cause)
-{
-	return cause.kind == CAUSE_CLIENT && !is_privileged(cause.uid);
 }
 
 static int refuse_for_room(const char *name, struct error *error)

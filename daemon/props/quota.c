@@ -3,6 +3,7 @@
 #include <sys/statvfs.h>
 
 #include "base/buffer.h"
+#include "base/host.h"
 
 #define MAX_UIDS 4096
 
@@ -10,6 +11,11 @@ static struct {
 	struct quota *items;
 	size_t count, total;
 } quotas;
+
+bool has_quota(struct cause cause)
+{
+	return cause.kind == CAUSE_CLIENT && !is_privileged(cause.uid);
+}
 
 static struct quota *find(uid_t uid)
 {

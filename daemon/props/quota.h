@@ -1,6 +1,7 @@
 /* How much of the areas a uid other than root may fill with new names. Root's share stays free. */
 #pragma once
 
+#include "base/cause.h"
 #include "base/error.h"
 #include "props/view.h"
 
@@ -12,6 +13,7 @@ struct quota {
 	uint32_t bytes;
 };
 
+bool has_quota(struct cause cause);
 /* -EDQUOT if `uid` may not add `size` bytes to `area`. */
 int quota_check(const struct view *view, const struct area *area, uid_t uid, size_t size,
 		struct error *error);
