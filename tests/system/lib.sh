@@ -71,6 +71,11 @@ as() {
 	probe as "$@"
 }
 
+# Under AddressSanitizer, figures of memory mean nothing.
+is_sanitized() {
+	grep -q __asan_init /proc/1/exe
+}
+
 init_descriptors() {
 	set -- /proc/1/fd/*
 	echo $#

@@ -109,15 +109,16 @@ int probe_no_init(char **argv)
 	return 0;
 }
 
-/* fill PREFIX COUNT: sets new names in sorted order until one is refused, and prints how many. */
+/* fill PREFIX COUNT [VALUE]: sets names in sorted order until one is refused; prints how many. */
 int probe_fill(char **argv)
 {
+	const char *value = argv[2] ?: "some value";
 	long count = 0;
 	for (char name[4096]; count < number(argv[1]); count++) {
 		snprintf(name, sizeof(name), "%s%06ld", argv[0], count);
-		if (property_set(name, "some value") < 0)
+		if (property_set(name, value) < 0)
 			break;
-		REQUIRE(has(name, "some value"));
+		REQUIRE(has(name, value));
 	}
 	return printf("%ld\n", count) < 0;
 }

@@ -75,6 +75,7 @@ int main(int argc, char **argv)
 		{ "repeat", probe_repeat, 3 },   { "count", probe_count, 2 },
 		{ "tear", probe_tear, 1 },       { "starve", probe_starve, 1 },
 		{ "model", probe_model, 2 },     { "alone", probe_alone, 1 },
+		{ "tell", probe_tell, 2 },
 	};
 	FOR_EACH(command, commands)
 		if (argc >= 2 + command->words && strcmp(argv[1], command->name) == 0)

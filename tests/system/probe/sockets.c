@@ -5,14 +5,19 @@
 #include <sys/resource.h>
 #include <sys/un.h>
 
-static int dial(const char *name)
+static int dial_as(int type, const char *name)
 {
 	struct sockaddr_un address = { .sun_family = AF_UNIX };
 	snprintf(address.sun_path, sizeof(address.sun_path), ANDROID_SOCKET_DIR "/%s", name);
-	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+	int fd = socket(AF_UNIX, type | SOCK_CLOEXEC, 0);
 	if (fd < 0 || connect(fd, (struct sockaddr *)&address, sizeof(address)) < 0)
 		err(1, "cannot connect to %s", name);
 	return fd;
+}
+
+static int dial(const char *name)
+{
+	return dial_as(SOCK_STREAM, name);
 }
 
 static void send_hex(int fd, const char *hex)
@@ -47,6 +52,12 @@ int probe_send(char **argv)
 		printf("%02x", byte);
 	putchar('\n');
 	return 0;
+}
+
+/* tell SOCKET TEXT: sends one datagram. */
+int probe_tell(char **argv)
+{
+	return send(dial_as(SOCK_DGRAM, argv[0]), argv[1], strlen(argv[1]), 0) < 0;
 }
 
 /* hold SOCKET COUNT HEX: sends that on each connection, prints "held", and never reads. */
