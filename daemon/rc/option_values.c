@@ -149,9 +149,10 @@ int parse_notify(const struct statement *option, struct notify_option *notify, s
 		notify->fd = fd;
 		return result;
 	}
-	if (streq(kind, "sd") && !argument)
+	bool is_sd = streq(kind, "sd");
+	if (is_sd && !argument)
 		return 0;
-	if (streq(kind, "sd") && after_prefix(argument, "watchdog="))
+	if (is_sd && after_prefix(argument, "watchdog="))
 		return parse_seconds_argument(strchr(argument, '=') + 1, &notify->watchdog, error);
 	return refuse(error, -EINVAL, "write `notify sd [watchdog=SECONDS]` or `notify fd N`");
 }
