@@ -130,6 +130,14 @@ static int match(const struct command *command, char **argv)
 	return rest && *rest == ' ' && argv[1] && streq(rest + 1, argv[1]) ? 2 : 0;
 }
 
+const struct command *command_named(char **argv, int *length)
+{
+	FOR_EACH(command, commands)
+		if ((*length = match(command, argv)) > 0)
+			return command;
+	return NULL;
+}
+
 static int explain_unknown(char **argv)
 {
 	bool wants_help = argv[1] && is_one_of(argv[1], "--help -h"), is_family = false;
@@ -165,6 +173,8 @@ int run_command_line(int argc, char **argv)
 
 	if (argc > 0 && streq(argv[0], "--version"))
 		return puts("initctl (rcinit) " PACKAGE_VERSION) < 0;
+	if (argc > 0 && streq(argv[0], "--complete"))
+		return complete(argv + 1);
 	if (argc > 1 && streq(argv[0], "help"))
 		return run_command_line(2 + (argc > 2),
 					(char *[]){ argv[1], argc > 2 ? argv[2] : "--help",
@@ -174,10 +184,7 @@ int run_command_line(int argc, char **argv)
 		return argc == 0 ? OUTCOME_USAGE : OUTCOME_DONE;
 	}
 
-	FOR_EACH(command, commands) {
-		invocation.command = command;
-		if (match(command, argv) > 0)
-			return invoke(&invocation, argv + match(command, argv));
-	}
-	return explain_unknown(argv);
+	int length;
+	invocation.command = command_named(argv, &length);
+	return invocation.command ? invoke(&invocation, argv + length) : explain_unknown(argv);
 }

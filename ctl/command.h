@@ -33,6 +33,17 @@ extern const size_t command_count;
 
 /* `argv` is what follows the program's name. */
 int run_command_line(int argc, char **argv);
+/* The command that `argv` starts with, or NULL. Its name takes `*length` words. */
+const struct command *command_named(char **argv, int *length);
+/* Prints what the last of `words` may become, each with its meaning after a tab. */
+int complete(char **words);
+
+struct flag_help {
+	const char *flag, *value, *meaning;
+};
+
+/* `flag` is spelled as in commands.def. */
+const struct flag_help *find_flag_help(const char *flag);
 void print_help(FILE *stream);
 void print_command_help(const struct command *command, FILE *stream);
 

@@ -4,16 +4,23 @@
 #include "base/root.h"
 #include "base/text.h"
 
-static const struct {
-	const char *flag, *value, *meaning;
-} meanings[] = {
+static const struct flag_help meanings[] = {
 	{ "--data=", "DIR", "keep /data in this folder" },
+	{ "--dot", "", "print a graph for Graphviz instead" },
 	{ "--dry-run", "", "only print what would change" },
 	{ "--env=", "NAME=VALUE", "set a variable for init and all that it starts" },
+	{ "--from=", "EVENT", "draw only what this event leads to" },
+	{ "--ignore=", "RULE[,RULE]", "switch these rules off" },
 	{ "--no-wait", "", "return once init has taken the request" },
+	{ "--passwd=", "FILE", "add users and groups" },
 	{ "--prop=", "NAME=VALUE", "set a property, as a bootloader would" },
+	{ "--property-contexts=", "FILE", "add types of properties" },
+	{ "--sdk=", "LEVEL", "read the files as this API level does" },
+	{ "--set=", "NAME=VALUE", "set a property after the boot" },
 	{ "--share-net", "", "keep the host's network" },
+	{ "--strict", "", "exit with 1 for a warning too" },
 	{ "--timeout=", "SECONDS", "give up after this long, with exit status 124" },
+	{ "--trigger=", "EVENT", "raise an event after the boot" },
 	{ "--vendor", "", "run it as a vendor script would" },
 	{ "--verbose", "", "show init's whole log and the services' output" },
 	{ "-T", "", "print the type in place of the value" },
@@ -38,14 +45,21 @@ void print_help(FILE *stream)
 	      stream);
 }
 
+const struct flag_help *find_flag_help(const char *flag)
+{
+	static const struct flag_help unexplained = { "", "", "" };
+	FOR_EACH(known, meanings)
+		if (streq(known->flag, flag))
+			return known;
+	return &unexplained;
+}
+
 static void print_flag(const char *flag, FILE *stream)
 {
-	FOR_EACH(known, meanings) {
-		char usage[48];
-		FORMAT(usage, "%.*s %s", (int)strcspn(flag, "="), flag, known->value);
-		if (streq(known->flag, flag))
-			fprintf(stream, "  %-20s %s\n", usage, known->meaning);
-	}
+	const struct flag_help *help = find_flag_help(flag);
+	char usage[48];
+	FORMAT(usage, "%.*s %s", (int)strcspn(flag, "="), flag, help->value);
+	fprintf(stream, "  %-25s %s\n", usage, help->meaning);
 }
 
 void print_command_help(const struct command *command, FILE *stream)
