@@ -31,12 +31,12 @@ int64_t handover_number(const Handover__State *state, const char *name, int64_t 
 int handover_fd(const Handover__State *state, const char *name);
 
 /* The flags of a service, by bit. New ones go at the end. */
-#define SERVICE_FLAGS(FLAG)                                                                        \
-	FLAG(is_disabled)                                                                          \
-	FLAG(stays_disabled)                                                                       \
-	FLAG(was_passed_over) FLAG(is_oneshot) FLAG(has_sigstop) FLAG(has_sigstop_once)            \
-		FLAG(is_paced) FLAG(is_awaited) FLAG(holds_queue) FLAG(is_retired) FLAG(is_paused) \
-			FLAG(is_ready) FLAG(is_delayed) FLAG(is_post_apex) FLAG(is_post_data)      \
-				FLAG(was_reset_post_data)
+/* clang-format off */
+#define SERVICE_FLAGS(FLAG)                                                                \
+	FLAG(is_disabled) FLAG(stays_disabled) FLAG(was_passed_over) FLAG(is_oneshot)      \
+	FLAG(has_sigstop) FLAG(has_sigstop_once) FLAG(is_paced) FLAG(is_awaited)           \
+	FLAG(holds_queue) FLAG(is_retired) FLAG(is_paused) FLAG(is_ready) FLAG(is_delayed) \
+	FLAG(is_post_apex) FLAG(is_post_data) FLAG(was_reset_post_data)
+/* clang-format on */
 
 #define CONTROL_SERVER_NUMBER 2

@@ -13,8 +13,8 @@ struct store {
 	struct records records;
 	int folder, journal;
 	uint64_t copy_end, end, padding_end; /* Offsets in the journal. */
-	bool is_behind;         /* The main file lacks something. */
-	struct buffer notes;    /* Lines for the log, on what was found and mended. */
+	bool is_behind;                      /* The main file lacks something. */
+	struct buffer notes;                 /* Lines for the log, on what was found and mended. */
 };
 
 #define STORE_AT(folder_path) ((struct store){ .path = (folder_path), .folder = -1, .journal = -1 })

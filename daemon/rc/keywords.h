@@ -6,7 +6,7 @@
 #define MANY UINT16_MAX
 #define NEWEST 10000 /* The API level of a release that is newer than all others. */
 #define NEWEST_ANDROID (NEWEST - 1)
-#define OWN 0        /* In place of a first release: no Android has this keyword. */
+#define OWN 0 /* In place of a first release: no Android has this keyword. */
 
 enum keyword_flags {
 	IN_SUBCONTEXT = 1 << 0,   /* From a vendor file, runs under the vendor's label. */

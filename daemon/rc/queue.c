@@ -1,5 +1,6 @@
 #include "rc/queue.h"
 
+#include "base/host.h"
 #include "base/text.h"
 #include "rc/release.h"
 #include "rc/stages.h"
@@ -91,8 +92,7 @@ static bool is_selected(struct action *action, const char *changed, const char *
 	return true;
 }
 
-/* Inserts, all or none, the actions that `entry` selects: an event, a change or the initial pass.
- */
+/* Inserts, all or none, the actions that an event, a change or the initial pass selects. */
 static int select_actions(struct queue *queue, const struct entry *entry, const char *name,
 			  struct entry *before)
 {
@@ -122,7 +122,8 @@ static int select_actions(struct queue *queue, const struct entry *entry, const 
 
 static int raise_entry(struct queue *queue, const struct entry *model, const char *name)
 {
-	if (queue->length >= MAX_QUEUED_EVENTS)
+	bool is_limited = model->cause.kind == CAUSE_CLIENT && !is_privileged(model->cause.uid);
+	if (queue->length >= (is_limited ? MAX_UNPRIVILEGED_EVENTS : MAX_QUEUED_EVENTS))
 		return -ENOBUFS;
 	/* Up to Android 6 the queue held actions, chosen at the moment of the trigger. */
 	return has_quirk(QUIRK_ACTIONS_QUEUE_ONCE) ? select_actions(queue, model, name, NULL)

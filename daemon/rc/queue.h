@@ -9,6 +9,7 @@
 #include "rc/config.h"
 
 #define MAX_QUEUED_EVENTS 65536
+#define MAX_UNPRIVILEGED_EVENTS (MAX_QUEUED_EVENTS / 2)
 
 /* What init itself does between the boot events. The numbers are handed over at re-exec. */
 enum step {
@@ -61,7 +62,7 @@ struct work {
 void queue_init(struct queue *queue, struct config *config);
 void queue_clear(struct queue *queue);
 
-/* These fail with -ENOBUFS past MAX_QUEUED_EVENTS. */
+/* These fail with -ENOBUFS past those limits. */
 int queue_boot(struct queue *queue);
 int queue_event(struct queue *queue, const char *event, struct cause cause);
 int queue_change(struct queue *queue, const char *name, const char *value, struct cause cause);
