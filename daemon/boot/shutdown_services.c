@@ -62,6 +62,9 @@ void signal_services(enum service_selection selection, enum service_request requ
 			supervisor.executor->signal(service, SIGKILL);
 		}
 		service_request(service, SERVICE_TERMINATE, by_init("shutdown"), NULL);
+		/* An interactive shell ignores SIGTERM, but leaves when its terminal hangs up. */
+		if (service_has_process(service) && spec_has(service->spec, OPTION_console))
+			supervisor.executor->signal(service, SIGHUP);
 	}
 }
 
