@@ -24,6 +24,7 @@ static void choose_message(struct power_request *request, const char *first)
 	} messages[] = {
 		{ "bootloader", "bootloader", "bootonce-bootloader" },
 		{ "recovery", "recovery", "boot-recovery" },
+		{ "ctrl-alt-del", "" }, /* A reason, which means nothing to a bootloader. */
 		{ "fastboot", "recovery", .option = "--fastboot" },
 		{ "sideload", "recovery", .option = "--sideload" },
 		{ "sideload-auto-reboot", "recovery", .option = "--sideload_auto_reboot" },
