@@ -331,6 +331,10 @@ void plan_explain(const struct plan *plan, struct setback setback, struct error 
 		       "cannot execute %s: it, or the interpreter or loader that "
 		       "it names, does not exist",
 		       object);
+	else if ((setback.step == LAUNCH_USER || setback.step == LAUNCH_GROUPS) &&
+		 setback.code == -EINVAL)
+		refuse(error, setback.code, "cannot %s: this user namespace does not map the id",
+		       steps[setback.step]);
 	else
 		fail(error, setback.code, "cannot %s%s%s", steps[setback.step], object ? " " : "",
 		     object ?: "");
