@@ -69,6 +69,17 @@ static bool may_be_value(const struct invocation *invocation)
 	return invocation->words.count == 1 && is_one_of(invocation->command->name, "get set wait");
 }
 
+/* -ft is -f -t. */
+static bool take_letters(struct invocation *invocation, const char *word)
+{
+	for (const char *letter = word + 1; *letter; letter++)
+		if (!is_one_of((char[]){ '-', *letter, 0 }, invocation->command->flags))
+			return false;
+	for (const char *letter = word + 1; *letter; letter++)
+		must(strings_add(&invocation->flags, (char[]){ '-', *letter, 0 }));
+	return true;
+}
+
 /* Returns how many words the flag took, 0 if the word is no flag, or -1. */
 static int take_flag(struct invocation *invocation, char **argv)
 {
@@ -92,7 +103,7 @@ static int take_flag(struct invocation *invocation, char **argv)
 	} else if (is_one_of(word, "--help -h")) {
 		print_command_help(invocation->command, stdout);
 		exit(OUTCOME_DONE);
-	} else {
+	} else if (!take_letters(invocation, word)) {
 		return complain(-1, "%s has no flag %s", invocation->command->name, word);
 	}
 	return 1;

@@ -62,7 +62,7 @@ static int send_service(struct client *client, struct service *service, bool in_
 	Control__Service message = CONTROL__SERVICE__INIT;
 	describe(service, &message);
 	message.origin = ORIGIN_TEXT(service->spec->header->origin);
-	char *started_by = (char *)CAUSE_TEXT(service->started_by);
+	char *started_by = (char *)CAUSE_TEXT(service_last_starter(service));
 	message.started_by = *started_by ? started_by : NULL;
 
 	Control__Exit exits[REMEMBERED_EXITS], *list[REMEMBERED_EXITS];

@@ -273,6 +273,6 @@ int handle_why(struct client *client, const Control__Request *request, struct er
 		say(&answer, (struct origin){}, "%s",
 		    control_hooks->last_shutdown()
 			    ?: "the last boot left no report: it was the first, lost power, or had "
-			       "no /data");
+			       "no /data/property");
 	return answer.count > 0 ? OUTCOME_DONE : refuse_unknown(name, error);
 }

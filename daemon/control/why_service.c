@@ -60,8 +60,9 @@ void explain_service(struct answer *answer, const struct service *service)
 	else
 		say(answer, nowhere, "service %s is %s; its last start was %s by %s",
 		    service_name(service), service_state_name(service),
-		    service->starts > 0 ? "made" : "asked for", CAUSE_TEXT(service->started_by));
-	if (service->starts > 1 && past && service->started_by.kind == CAUSE_INIT)
+		    service->starts > 0 ? "made" : "asked for",
+		    CAUSE_TEXT(service_last_starter(service)));
+	if (service->starts > 1 && past && service_last_starter(service).kind == CAUSE_INIT)
 		say(answer, nowhere, "before that it was started by %s",
 		    CAUSE_TEXT(past->asked_by));
 

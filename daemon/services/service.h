@@ -118,6 +118,15 @@ int service_request(struct service *service, enum service_request request, struc
 /* SIGTERM now and SIGKILL after `grace`. Whether its class would start it stays as it is. */
 void service_dismiss(struct service *service, nsec_t grace, struct cause cause);
 
+/* While it waits to start again, `started_by` is about that start: this is about the last. */
+static inline struct cause service_last_starter(const struct service *service)
+{
+	bool has_run_once = service->state == SERVICE_RESTARTING && service->starts == 1;
+	return has_run_once && service->past && service->past->asked_by.kind
+		       ? service->past->asked_by
+		       : service->started_by;
+}
+
 /* For the executor. After service_exited() an anonymous or retired service is gone. */
 void service_exited(struct service *service, int status, const char *error);
 void service_hung(struct service *service, const char *reason);
