@@ -22,8 +22,9 @@ UNIT_LIBS = $(LDADD) $(CMOCKA_LIBS)
 noinst_PROGRAMS += daemon/init
 daemon_init_SOURCES = daemon/main.c
 # Linked whole, the code lies in the order of its folders, and what a system does not use stays
-# together and unmapped. --gc-sections still drops what nothing calls.
-daemon_init_LDFLAGS = $(AM_LDFLAGS) $(PROGRAM_LDFLAGS) \
+# together and unmapped. --gc-sections still drops what nothing calls. Sorted, small variables
+# share their pages, and do not lie between large arrays.
+daemon_init_LDFLAGS = $(AM_LDFLAGS) $(PROGRAM_LDFLAGS) -Wl,--sort-section=alignment \
 	-Wl,--whole-archive,daemon/libdaemon.a,--no-whole-archive
 
 include proto/build.am

@@ -19,6 +19,7 @@ AC_DEFUN([RCINIT_FEATURE], [AC_ARG_ENABLE([$1],
 	[AS_HELP_STRING(m4_if([$2], [yes], [--disable-$1], [--enable-$1]), [$3])],
 	[], [AS_TR_SH([enable_$1])=$2])])
 RCINIT_FEATURE([static], [yes], [link rcinit and initctl against shared libraries])
+RCINIT_FEATURE([pie], [yes], [give static programs a fixed address, which saves memory])
 RCINIT_FEATURE([selinux], [yes], [leave out SELinux])
 RCINIT_FEATURE([verified-boot], [yes], [leave out AVB, dm-verity and dynamic partitions])
 RCINIT_FEATURE([werror], [no], [treat compiler warnings as errors])
@@ -68,7 +69,7 @@ AS_IF([test "$enable_sanitizers" = yes],
 	[RCINIT_TRY_FLAG([PROJECT_CFLAGS], [-D_FORTIFY_SOURCE=2])])
 
 AS_IF([test "$enable_static" = yes], [
-	RCINIT_TRY_FLAG([PROGRAM_LDFLAGS], [-static-pie])
+	AS_IF([test "$enable_pie" = yes], [RCINIT_TRY_FLAG([PROGRAM_LDFLAGS], [-static-pie])])
 	: "${PROGRAM_LDFLAGS:=-static}"
 	dnl See daemon/base/no_nss.c.
 	PROGRAM_LDFLAGS="$PROGRAM_LDFLAGS -Wl,-u,__wrap_getaddrinfo"

@@ -234,9 +234,25 @@ int area_add(struct area *area, const char *name, const char *value, struct prop
 	return 0;
 }
 
+static struct {
+	bool is_on;
+	size_t count;
+	uint32_t *serials[2]; /* One change wakes for its property and for the global serial. */
+} held;
+
 static void wake(uint32_t *serial)
 {
-	syscall(SYS_futex, serial, FUTEX_WAKE, INT_MAX, NULL, NULL, 0);
+	if (held.is_on && held.count < ARRAY_SIZE(held.serials))
+		held.serials[held.count++] = serial;
+	else
+		syscall(SYS_futex, serial, FUTEX_WAKE, INT_MAX, NULL, NULL, 0);
+}
+
+void area_hold_wakes(bool is_held)
+{
+	held.is_on = is_held;
+	while (!is_held && held.count > 0)
+		wake(held.serials[--held.count]);
 }
 
 void area_update(struct area *area, struct prop_info *property, const char *value)

@@ -17,3 +17,5 @@ int area_add(struct area *area, const char *name, const char *value, struct prop
 void area_update(struct area *area, struct prop_info *property, const char *value);
 /* Counts a change in the area that holds the global serial, and wakes whoever waits for one. */
 void area_announce(struct area *area);
+/* While held, a change is visible at once but its waiters sleep on, so a reply can go first. */
+void area_hold_wakes(bool is_held);

@@ -2,6 +2,7 @@
 
 #include "base/host.h"
 #include "base/text.h"
+#include "props/area_writer.h"
 #include "props/persist.h"
 #include "rc/release.h"
 
@@ -141,9 +142,13 @@ static bool advance(struct property_client *client, bool last_chance)
 	}
 	client->expects_reply = request.command != WIRE_SET_1;
 
-	if (parsed == 0)
+	if (parsed == 0) {
+		area_hold_wakes(true);
 		serve(client, &request);
-	else if (parsed > 0)
+		area_hold_wakes(false);
+		return false;
+	}
+	if (parsed > 0)
 		finish(client, parsed);
 	else if (read == -EAGAIN && !last_chance)
 		return true;

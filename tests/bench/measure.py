@@ -67,14 +67,14 @@ def sets():
     triggers = "".join(f"on property:other.{n}=1\n    setprop a b\n" for n in range(10000))
     servers = {"floor": lambda: [BIN / "floor", "serve"], "rcinit": lambda: rcinit(""),
                "rcinit, 10,000 triggers": lambda: rcinit(triggers)}
-    for name in rounds(15, servers):
+    for name in rounds(51, servers):
         with System(servers[name]()):
             until(is_serving, "serving")
             client("set", "bench.name", 250, 1000)
-            samples["one set|us"][name].append(client("set", "bench.name", 250, 500 if QUICK else 10000) / 1e3)
+            samples["one set|us"][name].append(client("set", "bench.name", 250, 500 if QUICK else 4000) / 1e3)
             if name == "rcinit":
                 client("set", "bench.read", 1000, 1000)
-                samples["one read, of 1,000 properties|ns"][name].append(client("read", "bench.read", 1000, 2000000))
+                samples["one read, of 1,000 properties|ns"][name].append(client("read", "bench.read", 1000, 500000))
 
 
 def saved_message(count):
