@@ -27,6 +27,13 @@ static int discover_vbmeta(const char *name, struct error *error)
 	return discover_device(partition, NULL, 0, error);
 }
 
+/* Only paths in /dev are the kernel's to bring. */
+static int discover_path(const char *path, struct error *error)
+{
+	bool is_missing = path && after_prefix(path, "/dev/") && !exists(path);
+	return is_missing ? discover_device(path, NULL, 0, error) : 0;
+}
+
 static int discover_all_vbmeta(const struct fstab *fstab, struct error *error)
 {
 	char tree[PATH_MAX], path[PATH_MAX], parts[1024] = "";
@@ -41,6 +48,10 @@ static int discover_all_vbmeta(const struct fstab *fstab, struct error *error)
 			result = discover_vbmeta(entry->vbmeta_partition, error);
 			count++;
 		}
+		/* A line that is never mounted may be there just to bring the top level. */
+		if (result == 0 && streq(entry->type, "emmc") &&
+		    is_one_of(entry->mount_point, "/vbmeta /boot"))
+			discover_path(entry->source, NULL);
 	}
 	if (count > 0)
 		return result;
@@ -57,13 +68,6 @@ static int open_vbmeta(struct verifier *verifier, const struct fstab_entry *entr
 	if (result == 0)
 		setenv(INIT_AVB_VERSION, AVB_VERSION, true);
 	return result;
-}
-
-/* Only paths in /dev are the kernel's to bring. */
-static int discover_path(const char *path, struct error *error)
-{
-	bool is_missing = path && after_prefix(path, "/dev/") && !exists(path);
-	return is_missing ? discover_device(path, NULL, 0, error) : 0;
 }
 
 static int discover_entry(const struct fstab_entry *entry, struct error *error)
@@ -91,6 +95,9 @@ static int check_mount_point(const char *path, struct error *error)
 static int mount_entry(struct verifier *verifier, const struct fstab_entry *entry, size_t count,
 		       struct error *error)
 {
+	/* The list is on /system, which may have come since the fstab was read. */
+	if (is_skipped(entry->mount_point))
+		return 0;
 	int result = check_mount_point(entry->mount_point, error);
 	if (result < 0 || streq(entry->type, "overlay"))
 		return result ?: overlay_mount(entry, true, error);

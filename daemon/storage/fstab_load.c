@@ -160,16 +160,23 @@ static int select_slots(struct fstab *fstab, struct problems *problems)
 	return 0;
 }
 
-static void drop_skipped(struct fstab *fstab)
+bool is_skipped(const char *mount_point)
 {
 	_cleanup_(buffer_free) struct buffer text = {};
 	if (root_read(SKIP_LIST, &text, NULL) < 0)
-		return;
+		return false;
 	struct lines lines = { .rest = text.data };
 	for (const char *pattern; (pattern = next_line(&lines));)
-		for (size_t i = fstab->count; i-- > 0;)
-			if (fnmatch(pattern, fstab->entries[i].mount_point, 0) == 0)
-				fstab_remove(fstab, i);
+		if (fnmatch(pattern, mount_point, 0) == 0)
+			return true;
+	return false;
+}
+
+static void drop_skipped(struct fstab *fstab)
+{
+	for (size_t i = fstab->count; i-- > 0;)
+		if (is_skipped(fstab->entries[i].mount_point))
+			fstab_remove(fstab, i);
 }
 
 /* The first error is the reason. */

@@ -7,6 +7,8 @@
 const char *slot_suffix(void);
 const char *other_slot_suffix(void);
 bool in_recovery(void);
+/* Whether the system image asks that nothing be mounted there. */
+bool is_skipped(const char *mount_point);
 
 /*
  * Reads `path`, or with NULL the default fstab; -ENOENT if there is none. Warnings are logged if
