@@ -7,6 +7,7 @@
 #include "base/bootconfig.h"
 #include "base/text.h"
 #include "props/properties.h"
+#include "rc/release.h"
 #include "storage/fstab_load.h"
 #include "storage/mount_all.h"
 #include "storage/source.h"
@@ -47,12 +48,14 @@ static void announce(const struct call *call, const struct mount_job *job, bool 
 {
 	static const struct {
 		char state[12], type[8], event[16];
+		char request[28]; /* What old scripts wait for in place of the event. */
 	} outcomes[] = {
 		[OUTCOME_UNSUPPORTED] = { "unsupported", "", "nonencrypted" },
 		[OUTCOME_UNENCRYPTED] = { "unencrypted", "", "nonencrypted" },
 		[OUTCOME_FILE] = { "encrypted", "file", "nonencrypted" },
-		[OUTCOME_MUST_ENCRYPT] = { "", "", "encrypt" },
-		[OUTCOME_MUST_DECRYPT] = { "encrypted", "block", "defaultcrypto" },
+		[OUTCOME_MUST_ENCRYPT] = { "", "", "encrypt", "trigger_encryption" },
+		[OUTCOME_MUST_DECRYPT] = { "encrypted", "block", "defaultcrypto",
+					   "trigger_default_encryption" },
 		[OUTCOME_MUST_WIPE] = {},
 	};
 	__auto_type outcome = &outcomes[job->outcome];
@@ -67,7 +70,10 @@ static void announce(const struct call *call, const struct mount_job *job, bool 
 		return;
 	if (outcome->state[0])
 		set_once(call, "ro.crypto.state", outcome->state);
-	if (outcome->event[0])
+	if (outcome->request[0] && has_quirk(QUIRK_DECRYPT_BY_PROPERTY))
+		call_set_property(call, "vold.decrypt",
+				  has_quirk(QUIRK_DECRYPT_BY_FLAG) ? "1" : outcome->request);
+	else if (outcome->event[0])
 		call_raise(call, outcome->event);
 }
 

@@ -5,6 +5,7 @@
 #include "base/ids.h"
 #include "base/label.h"
 #include "base/text.h"
+#include "rc/release.h"
 
 int parse_mode_argument(const char *word, mode_t *mode, struct error *error)
 {
@@ -131,10 +132,19 @@ static int parse_encryption(char *const *words, struct mkdir_arguments *mkdir, s
 	return MIN(parse_choice(mkdir->key, "ref per_boot_ref", error), 0);
 }
 
+/* Scripts from before `encryption=` count on init to know where vold sets the policies. */
+static bool is_left_to_vold(const char *path)
+{
+	return has_quirk(QUIRK_ENCRYPTION_BY_PATH) &&
+	       is_one_of(basename(path),
+			 "apex app-staging data gsi lost+found media misc_ce misc_de "
+			 "preloads system_ce system_de user user_de vendor_ce vendor_de");
+}
+
 int parse_mkdir(char *const *argv, struct mkdir_arguments *mkdir, struct error *error)
 {
 	*mkdir = (struct mkdir_arguments){ .path = argv[1], .mode = 0755, .uid = -1, .gid = -1 };
-	if (is_directly_under_data(mkdir->path))
+	if (is_directly_under_data(mkdir->path) && !is_left_to_vold(mkdir->path))
 		mkdir->encryption = ENCRYPTION_REQUIRE;
 
 	char *const *word = argv + 2;
