@@ -49,9 +49,14 @@ def steady():
             samples["wake-ups in 4 idle seconds|"][name].append(total(own, *switches) - before)
             samples["memory: PSS|kB"][name].append(total(own, "smaps_rollup", "Pss"))
             samples["memory: private|kB"][name].append(total(own, "smaps_rollup", "Private_Dirty"))
-            # busybox looks for dead services only once a second.
-            for pid in services[:1 if QUICK else 3 if name == "busybox" else 40]:
+            # busybox and s6 take a second over each.
+            for pid in services[:1 if QUICK else 2 if name in ("busybox", "s6") else 40]:
                 samples["restart after SIGKILL|ms"][name].append(system.time_to_restart(pid) / 1e6)
+            samples["memory: PSS after those restarts|kB"][name].append(total(own, "smaps_rollup", "Pss"))
+            if name == "rcinit":
+                for request in (["status"], ["set", "bench.name", "1"], ["why", "s0"]):
+                    time_of(BIN / "initctl", *request)
+                samples["memory: PSS after a status, a set and a why|kB"][name].append(total(own, "smaps_rollup", "Pss"))
 
 
 def is_serving():
