@@ -90,7 +90,8 @@ int command_wait(const struct invocation *invocation)
 	/* A value that is there already must count, however short the time-out. */
 	char storage[VALUE_SIZE] = "";
 	_cleanup_(view_close) struct view view = {};
-	if (request->value && view_open(&view, runtime_folder()) == 0 && view_find(&view, request->name) &&
+	if (request->value && view_open(&view, runtime_folder()) == 0 &&
+	    view_find(&view, request->name) &&
 	    streq(read_aspect(&view, request->name, ASPECT_VALUE, storage), request->value))
 		return OUTCOME_DONE;
 

@@ -157,8 +157,8 @@ bool engine_turn(void)
 static int explain_queueing(int result, const char *name, struct error *error)
 {
 	if (result == -ENOBUFS)
-		return refuse(error, result, "cannot queue %s: %zu events are waiting already", name,
-			      engine.queue.length);
+		return refuse(error, result, "cannot queue %s: %zu events are waiting already",
+			      name, engine.queue.length);
 	return result < 0 ? fail(error, result, "cannot queue %s", name) : 0;
 }
 
