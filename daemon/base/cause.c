@@ -17,7 +17,11 @@ const char *describe_cause(struct cause cause, struct cause_text *storage)
 		FORMAT(storage->text, "%s:%u (onrestart)", cause.text, number);
 		break;
 	case CAUSE_CLIENT:
-		FORMAT(storage->text, "pid %u (uid %u)", number, cause.uid);
+		/* The kernel gives 0 for a process that is not in init's PID namespace. */
+		if (number == 0)
+			FORMAT(storage->text, "a process outside (uid %u)", cause.uid);
+		else
+			FORMAT(storage->text, "pid %u (uid %u)", number, cause.uid);
 		break;
 	default:
 		storage->text[0] = '\0';

@@ -36,7 +36,7 @@ int handover_fd(const Handover__State *state, const char *name);
 	FLAG(is_disabled) FLAG(stays_disabled) FLAG(was_passed_over) FLAG(is_oneshot)      \
 	FLAG(has_sigstop) FLAG(has_sigstop_once) FLAG(is_paced) FLAG(is_awaited)           \
 	FLAG(holds_queue) FLAG(is_retired) FLAG(is_paused) FLAG(is_ready) FLAG(is_delayed) \
-	FLAG(is_post_apex) FLAG(is_post_data) FLAG(was_reset_post_data)
+	FLAG(is_post_apex) FLAG(is_post_data) FLAG(was_reset_post_data) FLAG(was_asked_for)
 /* clang-format on */
 
 #define CONTROL_SERVER_NUMBER 2

@@ -30,7 +30,7 @@ static void on_signal(struct watch *ready)
 		FOR_EACH(meaning, meanings) {
 			if (meaning->signal != (int)info->ssi_signo)
 				continue;
-			struct cause cause = info->ssi_pid > 0
+			struct cause cause = info->ssi_code != SI_KERNEL
 						     ? by_client(info->ssi_pid, info->ssi_uid)
 						     : by_init(strsignal(meaning->signal));
 			request_shutdown(on_machine() ? meaning->on_machine : CONTAINER_SHUTDOWN,

@@ -89,7 +89,7 @@ static int fail_to_start(struct service *service, int code, const struct input *
 		service_set_timer(service, now() + RETRY_AFTER_SHORTAGE);
 		enter(service, SERVICE_RESTARTING);
 	} else {
-		service->is_disabled = true;
+		service->is_disabled |= code != NO_DOMAIN;
 		if (service->state == SERVICE_RESTARTING)
 			rest(service, input);
 		supervisor.executor->release(service);
@@ -118,7 +118,7 @@ static int launch(struct service *service, const struct input *input)
 	supervisor_refresh(service);
 	service->started_by = input->cause;
 	service->is_paused = service->is_ready = false;
-	service->is_paced = service->is_gated = false;
+	service->is_paced = service->is_gated = service->was_asked_for = false;
 	service->is_delayed = must_wait_for_apex(service);
 	if (service->is_delayed)
 		return refuse(input->error, -EINPROGRESS,
@@ -285,7 +285,8 @@ static int exit_unasked(struct service *service, const struct input *input)
 		period = MAX(period, DEFAULT_RESTART_PERIOD);
 		count_crash(service);
 	}
-	if (service->past && service->started_by.kind != CAUSE_INIT)
+	service->was_asked_for = service->past && service->started_by.kind != CAUSE_INIT;
+	if (service->was_asked_for)
 		service->past->asked_by = service->started_by;
 	service->started_by = by_init("it had exited");
 	return start_again_at(service, service->started_at + period * SECOND, input);

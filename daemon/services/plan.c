@@ -251,8 +251,11 @@ int plan_make(struct plan *plan, struct service *service, struct error *error)
 	const char *program = spec_command(plan->spec)[0];
 	const char *seclabel = spec_word(plan->spec, OPTION_seclabel);
 	int result = probe_program(program, error);
-	if (result == 0 && !seclabel)
+	if (result == 0 && !seclabel) {
 		result = label_for_program(program, label, error);
+		if (result < 0 && !is_shortage(result))
+			return NO_DOMAIN;
+	}
 
 	return result ?: plan_arguments(plan, service, error)
 		      ?: plan_identity(plan, error)

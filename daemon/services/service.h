@@ -19,6 +19,8 @@ enum service_state {
 };
 
 #define REMEMBERED_EXITS 5
+/* A launch's result if SELinux has no domain for it. A relabelling can cure that. */
+#define NO_DOMAIN (-ENOKEY)
 
 struct exit_record {
 	nsec_t time, duration;
@@ -71,6 +73,7 @@ struct service {
 	bool is_post_apex : 1;        /* It first started once the APEXes were ready. */
 	bool is_post_data : 1;        /* It last started after `mark_post_data`. */
 	bool was_reset_post_data : 1; /* class_reset_post_data found it running. */
+	bool was_asked_for : 1;       /* It exited, and `past->asked_by` made that start. */
 
 	struct child child;
 	struct timer timer; /* For whichever deadline its state has. */
@@ -121,10 +124,8 @@ void service_dismiss(struct service *service, nsec_t grace, struct cause cause);
 /* While it waits to start again, `started_by` is about that start: this is about the last. */
 static inline struct cause service_last_starter(const struct service *service)
 {
-	bool has_run_once = service->state == SERVICE_RESTARTING && service->starts == 1;
-	return has_run_once && service->past && service->past->asked_by.kind
-		       ? service->past->asked_by
-		       : service->started_by;
+	return service->was_asked_for && service->past ? service->past->asked_by
+						       : service->started_by;
 }
 
 /* For the executor. After service_exited() an anonymous or retired service is gone. */
