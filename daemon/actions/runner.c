@@ -78,16 +78,25 @@ static void on_reminder(struct timer *timer)
 	timer_start(timer, runner->began + 2 * held, on_reminder);
 }
 
+static bool are_kills_awaited(void)
+{
+	struct runner *runner;
+	LIST_FOREACH(runner, &holding, link)
+		if (runner->hold == HOLD_KILLS)
+			return true;
+	return false;
+}
+
 static void release(struct runner *runner)
 {
 	if (runner->hold == HOLD_NONE)
 		return;
-	if (runner->hold == HOLD_KILLS) {
+	LIST_REMOVE(runner, link);
+	if (runner->hold == HOLD_KILLS && supervisor.awaited > 0 && !are_kills_awaited()) {
 		FOR_EACH_SERVICE(service)
-			service->is_awaited &= supervisor.awaited == 0;
+			service->is_awaited = false;
 		supervisor.awaited = 0;
 	}
-	LIST_REMOVE(runner, link);
 	runner->hold = HOLD_NONE;
 	free(TAKE_PTR(runner->subject));
 	free(TAKE_PTR(runner->value));
