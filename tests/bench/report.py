@@ -4,8 +4,8 @@ import statistics
 import sys
 from html import escape
 
-PLOTTED = ("start 200 services", "start 2000 services", "restart after SIGKILL", "memory: PSS", "memory: private",
-           "one set", "one durable set")
+PLOTTED = ("start 200 services", "start 2000 services", "restart after SIGKILL", "memory: PSS",
+           "memory: PSS after those restarts", "memory: private", "one set", "one durable set")
 BAR, LEFT, WIDTH = 17, 170, 420
 
 
