@@ -13,18 +13,10 @@ struct _packed_ record {
 static struct {
 	struct buffer records;
 	bool is_full;
-	void (*observer)(const struct span *span);
 } timeline;
-
-void timeline_observe(void (*observer)(const struct span *span))
-{
-	timeline.observer = observer;
-}
 
 void timeline_add(const struct span *span)
 {
-	if (timeline.observer)
-		timeline.observer(span);
 	if (timeline.is_full)
 		return;
 

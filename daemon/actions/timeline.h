@@ -26,4 +26,3 @@ struct span {
 void timeline_add(const struct span *span);
 /* Reads the spans in the order in which they ended. `*cursor` starts as 0. */
 bool timeline_next(size_t *cursor, struct span *span);
-void timeline_observe(void (*observer)(const struct span *span));

@@ -8,10 +8,6 @@
 
 struct search {
 	const char *description;
-	/* Makes the node if it wants it, and returns whether the search is over. */
-	bool (*examine)(struct search *search, struct node *node, const struct uevent *event);
-	bool (*is_it)(const char *node, void *context);
-	void *context;
 	char found[PATH_MAX];
 };
 
@@ -28,19 +24,13 @@ static bool examine_name(struct search *search, struct node *node, const struct 
 	return (node_is_at(node, wanted) || is_partition(event, wanted)) && make(node);
 }
 
-static bool examine_by_test(struct search *search, struct node *node, const struct uevent *event)
-{
-	(void)event;
-	return node->type == S_IFBLK && make(node) && search->is_it(node->path, search->context);
-}
-
 static bool examine_folder(struct search *search, const char *folder)
 {
 	struct uevent event;
 	_cleanup_(node_free) struct node node = {};
 	return uevent_read(folder, &event) == 0 &&
 	       node_name(&node, &(struct device_config){}, &event) &&
-	       search->examine(search, &node, &event) && FORMAT(search->found, "%s", node.path) > 0;
+	       examine_name(search, &node, &event) && FORMAT(search->found, "%s", node.path) > 0;
 }
 
 static bool scan(struct search *search)
@@ -83,22 +73,15 @@ int discover_devices(const char *const *wanted, struct error *error)
 	nsec_t deadline = now() + DISCOVERY_PATIENCE;
 	int result = 0;
 	for (; result == 0 && wanted && *wanted; wanted++)
-		result = run_search(&(struct search){ *wanted, examine_name }, deadline, error);
+		result = run_search(&(struct search){ *wanted }, deadline, error);
 	return result;
 }
 
 int discover_device(const char *wanted, char *node, size_t size, struct error *error)
 {
-	struct search search = { wanted, examine_name };
+	struct search search = { wanted };
 	int result = run_search(&search, now() + DISCOVERY_PATIENCE, error);
 	if (result == 0 && node && format_into(node, size, "%s", search.found) < 0)
 		return fail(error, -ENAMETOOLONG, "cannot use %s", search.found);
 	return result;
-}
-
-int discover_by_test(bool (*is_it)(const char *node, void *context), void *context,
-		     const char *description, struct error *error)
-{
-	struct search search = { description, examine_by_test, is_it, context };
-	return run_search(&search, now() + DISCOVERY_PATIENCE, error);
 }

@@ -20,7 +20,3 @@
 int discover_devices(const char *const *wanted, struct error *error);
 /* The same for one, whose node is stored in `node` unless that is NULL. */
 int discover_device(const char *wanted, char *node, size_t size, struct error *error);
-
-/* For LABEL= and its like: makes the node of every block device, until `is_it` accepts one. */
-int discover_by_test(bool (*is_it)(const char *node, void *context), void *context,
-		     const char *description, struct error *error);

@@ -1,6 +1,7 @@
 #include "props/journal.h"
 
 #include <endian.h>
+#include <zlib.h>
 
 #include "props/layout.h"
 #include "props/wire.h"
@@ -16,18 +17,7 @@ struct change_header {
 /* CRC-32, as in gzip. */
 uint32_t checksum(const void *data, size_t size)
 {
-	static uint32_t table[256];
-	for (uint32_t byte = table[255] ? 256 : 0; byte < 256; byte++) {
-		uint32_t value = byte;
-		for (int bit = 0; bit < 8; bit++)
-			value = value >> 1 ^ (value & 1 ? 0xedb88320 : 0);
-		table[byte] = value;
-	}
-
-	uint32_t sum = UINT32_MAX;
-	for (const uint8_t *byte = data; size > 0; size--)
-		sum = sum >> 8 ^ table[(sum ^ *byte++) & 0xff];
-	return ~sum;
+	return crc32_z(0, data, size);
 }
 
 void journal_add_header(struct buffer *journal, const struct journal_header *header)
