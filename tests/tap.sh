@@ -73,3 +73,8 @@ eventually() {
 is() {
 	[ "$(getprop "$1")" = "$2" ]
 }
+
+# zeros COUNT: a word of that length.
+zeros() {
+	head -c "$1" /dev/zero | tr '\0' 0
+}

@@ -76,6 +76,13 @@ is_sanitized() {
 	grep -q __asan_init /proc/1/exe
 }
 
+# PID 1 has never had more than 100 MB.
+stays_under_cap() {
+	peak=$(awk '/^VmHWM/ { print $2 }' /proc/1/status)
+	is_sanitized ||
+		check "init has stayed under its cap: $peak kB" test "$peak" -lt 100000
+}
+
 init_descriptors() {
 	set -- /proc/1/fd/*
 	echo $#
