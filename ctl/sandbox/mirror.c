@@ -10,6 +10,7 @@
 #define MAX_COPIED_FILE (32 * MiB)
 #define COPY_BUDGET (512 * MiB)
 #define ALWAYS_COPIED (256 * KiB)
+#define MAX_DEPTH 128
 
 const char *fd_path(int fd, char path[32])
 {
@@ -59,7 +60,11 @@ static int bind_read_only(int fd, const char *path)
 static int mirror_file(struct mirror *mirror, int fd, const struct stat *status, const char *to)
 {
 	uint64_t size = status->st_size;
-	if (size > MAX_COPIED_FILE || (size > ALWAYS_COPIED && mirror->bytes_copied > COPY_BUDGET))
+	bool is_too_large = size > MAX_COPIED_FILE ||
+			    (size > ALWAYS_COPIED && mirror->bytes_copied + size > COPY_BUDGET);
+	/* Root can read all of the host's files, and a copy would be open to the sandbox. */
+	bool is_secret = mirror->layers && mirror->uid != (uid_t)-1 && !(status->st_mode & S_IROTH);
+	if (is_too_large || is_secret)
 		return mirror_make_file(mirror, -1, to, 0) ?: bind_read_only(fd, to);
 	mirror->bytes_copied += size;
 	return mirror_make_file(mirror, fd, to, status->st_mode & 07777);
@@ -97,16 +102,24 @@ static int overlay(struct mirror *mirror, int lower, mode_t mode, const char *to
 static int mirror_folder(struct mirror *mirror, int fd, mode_t mode, const char *to,
 			 struct error *error)
 {
+	if (mirror->depth == MAX_DEPTH)
+		return refuse(error, -ELOOP, "folders are nested past the limit of %d, at %s",
+			      MAX_DEPTH, to + 1);
 	int result = mirror_make_folder(mirror, to, mode | S_IRWXU);
 	if (result == 0 && mirror->layers && (result = overlay(mirror, fd, mode, to)) != -EINVAL)
 		return result < 0 ? fail(error, result, "cannot put an overlay on %s", to + 1) : 0;
 	if (result < 0 && result != -EINVAL)
 		return fail(error, result, "cannot make %s", to + 1);
-	return mirror_contents(mirror, fd, to, "", error) ?: or_errno(chmod(to, mode));
+	mirror->depth++;
+	result = mirror_contents(mirror, fd, to, "", error);
+	mirror->depth--;
+	if (result == 0 && chmod(to, mode) < 0)
+		return fail_errno(error, "cannot make %s", to + 1);
+	return result;
 }
 
-int mirror_entry(struct mirror *mirror, int from, const char *name, const char *to,
-		 struct error *error)
+static int mirror_entry(struct mirror *mirror, int from, const char *name, const char *to,
+			struct error *error)
 {
 	struct stat status;
 	char target[PATH_MAX] = "";

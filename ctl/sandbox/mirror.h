@@ -7,14 +7,14 @@ struct mirror {
 	uid_t uid; /* The owner of all that is made, or -1 for the caller. */
 	gid_t gid;
 	const char *layers; /* A folder for overlays, or NULL to copy instead. */
-	unsigned layer_count;
+	unsigned layer_count, depth;
 	uint64_t bytes_copied;
 };
 
-/* `name` in the open folder `from` becomes the path `to`. Sockets and devices are left out. */
-int mirror_entry(struct mirror *mirror, int from, const char *name, const char *to,
-		 struct error *error);
-/* The same for each entry of `from` that is not one of the space-separated `skipped`. */
+/*
+ * What the open folder `from` holds appears in the folder `to`. Sockets, devices and the
+ * space-separated names of `skipped` are left out.
+ */
 int mirror_contents(struct mirror *mirror, int from, const char *to, const char *skipped,
 		    struct error *error);
 

@@ -5,6 +5,7 @@
 #include <sched.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 
 #include "base/children.h"
 #include "base/files.h"
@@ -31,14 +32,43 @@ static int enter_namespaces(int flags, struct error *error)
 	return unshare(flags) < 0 ? explain_no_namespaces(-errno, error) : 0;
 }
 
+/*
+ * Whoever mounted something read-only may make it writable again, unless the mount has since been
+ * copied between the namespaces of different users: see mount_namespaces(7). So this moves into
+ * such a copy, which a child makes and holds until `hold` closes.
+ */
+static int lock_mounts(struct error *error)
+{
+	char folder[PATH_MAX], path[64];
+	int hold[2];
+	if (!getcwd(folder, sizeof(folder)) || pipe2(hold, O_CLOEXEC) < 0)
+		return fail_errno(error, "cannot lock the sandbox's mounts");
+	pid_t child =
+		or_errno(syscall(SYS_clone, CLONE_NEWUSER | CLONE_NEWNS | SIGCHLD, 0, 0, 0, 0));
+	if (child == 0) {
+		close(hold[1]);
+		_exit(read(hold[0], &(char){ 0 }, 1) < 0);
+	}
+
+	FORMAT(path, "/proc/%d/ns/mnt", child);
+	_cleanup_close_ int copy = child < 0 ? child : or_errno(open(path, O_RDONLY | O_CLOEXEC));
+	close(hold[0]);
+	close(hold[1]);
+	if (child < 0)
+		return explain_no_namespaces(child, error);
+	waitpid(child, NULL, 0);
+	int result = MIN(copy, 0) ?: or_errno(setns(copy, CLONE_NEWNS)) ?: or_errno(chdir(folder));
+	return result < 0 ? fail(error, result, "cannot lock the sandbox's mounts") : 0;
+}
+
 /* Root builds first, while it can still read everything. Anyone else can mount only afterwards. */
 static int leave_host(const struct sandbox *sandbox, int parent, struct error *error)
 {
 	bool is_for_root = sandbox->ids.kind == MAP_FOR_ROOT;
 	int result = is_for_root ? 0 : enter_user_namespace(parent, error);
 	result = result ?: enter_namespaces(CLONE_NEWNS, error) ?: build_root(sandbox, error);
-	if (result == 0 && is_for_root)
-		result = enter_user_namespace(parent, error);
+	if (result == 0)
+		result = is_for_root ? enter_user_namespace(parent, error) : lock_mounts(error);
 	return result
 		       ?: enter_namespaces(CLONE_NEWNS | CLONE_NEWPID | CLONE_NEWIPC |
 						   CLONE_NEWUTS | CLONE_NEWCGROUP |
@@ -74,7 +104,7 @@ static int await_child(pid_t child, const sigset_t *signals)
 		    info.si_code != SI_KERNEL)
 			kill(child, info.si_signo);
 	}
-	return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+	return exit_status_of(status);
 }
 
 static int run_sandbox(const struct sandbox *sandbox)

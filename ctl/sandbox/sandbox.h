@@ -1,6 +1,8 @@
 /* `initctl run`: a system in new namespaces, which can change neither its folder nor the host. */
 #pragma once
 
+#include <sys/wait.h>
+
 #include "base/buffer.h"
 #include "base/error.h"
 #include "ctl/sandbox/id_map.h"
@@ -16,6 +18,12 @@ struct sandbox {
 	char *const *command; /* NULL for a shell */
 	struct id_map ids;
 };
+
+/* As a shell reports it. */
+static inline int exit_status_of(int status)
+{
+	return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+}
 
 /* In a new mount namespace: makes the sandbox's files, and leaves the working folder at its root.
  */

@@ -34,18 +34,18 @@ static void add(struct strings *strings, const char *first, const char *second)
 }
 
 /* Of the caller's variables only those about the terminal and the language pass. */
-static char **make_environment(const struct sandbox *sandbox, const char *path)
+static void set_environment(const struct sandbox *sandbox, const char *path)
 {
 	static const char *const passed[] = { "TERM=", "COLORTERM=", "NO_COLOR=", "LANG=" };
-	struct strings variables = {};
-	for (size_t i = 0; i < sandbox->variables.count; i++)
-		add(&variables, sandbox->variables.items[i], "");
-	add(&variables, "PATH=", path);
-	for (char **variable = environ; *variable; variable++)
+	char **callers = environ;
+	environ = NULL;
+	for (char **variable = callers; *variable; variable++)
 		FOR_EACH(prefix, passed)
 			if (after_prefix(*variable, *prefix))
-				add(&variables, *variable, "");
-	return variables.items;
+				must(putenv(*variable));
+	must(setenv("PATH", path, true));
+	for (size_t i = 0; i < sandbox->variables.count; i++)
+		must(putenv(sandbox->variables.items[i]));
 }
 
 static void unblock_signals(void)
@@ -80,7 +80,8 @@ static _Noreturn void become_init(const struct sandbox *sandbox)
 	setsid();
 	dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
 	dup2(STDERR_FILENO, STDOUT_FILENO);
-	execve(TOOLS_FOLDER "/rcinit", argv.items, make_environment(sandbox, TOOLS_FOLDER));
+	set_environment(sandbox, TOOLS_FOLDER);
+	execv(TOOLS_FOLDER "/rcinit", argv.items);
 	_exit(complain(
 		OUTCOME_FAILED, "cannot execute rcinit in the sandbox: %s%s", strerror(errno),
 		errno == ENOENT ? "; it is not static, and the root lacks its libraries" : ""));
@@ -175,7 +176,7 @@ static _Noreturn void become_command(const struct session *session, const char *
 	if (session->sandbox->is_lone_script)
 		best_effort(chdir(callers_folder));
 
-	environ = make_environment(session->sandbox, ANDROID_PATH ":" TOOLS_FOLDER ":" LINUX_PATH);
+	set_environment(session->sandbox, ANDROID_PATH ":" TOOLS_FOLDER ":" LINUX_PATH);
 	setenv("PS1", "sandbox # ", false);
 	close_from(STDERR_FILENO + 1);
 	execvp(argv[0], argv);
@@ -187,11 +188,6 @@ static void await_end(struct session *session, const pid_t *pid)
 {
 	for (attend(session); *pid > 0; attend(session))
 		terminal_relay(session->terminal, session->signals);
-}
-
-static int exit_status_of(int status)
-{
-	return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }
 
 static int run_command(struct session *session, const char *callers_folder)
