@@ -149,9 +149,9 @@ const struct command *command_named(char **argv, int *length)
 	return NULL;
 }
 
-static int explain_unknown(char **argv)
+static int explain_unknown(char **argv, bool wants_help)
 {
-	bool wants_help = argv[1] && is_one_of(argv[1], "--help -h"), is_family = false;
+	bool is_family = false;
 	struct suggestion suggestion = { .wanted = argv[0] };
 	FOR_EACH(command, commands) {
 		const char *rest = command->run ? after_prefix(command->name, argv[0]) : NULL;
@@ -170,6 +170,15 @@ static int explain_unknown(char **argv)
 			suggestion_text(&suggestion));
 }
 
+static int explain(char **argv)
+{
+	const struct command *command = command_named(argv, &(int){ 0 });
+	if (!command)
+		return explain_unknown(argv, true);
+	print_command_help(command, stdout);
+	return OUTCOME_DONE;
+}
+
 static void invocation_free(struct invocation *invocation)
 {
 	strings_free(&invocation->words);
@@ -186,10 +195,8 @@ int run_command_line(int argc, char **argv)
 		return puts("initctl (rcinit) " PACKAGE_VERSION) < 0;
 	if (argc > 0 && streq(argv[0], "--complete"))
 		return complete(argv + 1);
-	if (argc > 1 && streq(argv[0], "help"))
-		return run_command_line(2 + (argc > 2),
-					(char *[]){ argv[1], argc > 2 ? argv[2] : "--help",
-						    argc > 2 ? "--help" : NULL, NULL });
+	if (argc > 1 && streq(argv[0], "help") && !is_one_of(argv[1], "--help -h help"))
+		return explain(argv + 1);
 	if (argc == 0 || is_one_of(argv[0], "--help -h help")) {
 		print_help(argc == 0 ? stderr : stdout);
 		return argc == 0 ? OUTCOME_USAGE : OUTCOME_DONE;
@@ -197,5 +204,7 @@ int run_command_line(int argc, char **argv)
 
 	int length;
 	invocation.command = command_named(argv, &length);
-	return invocation.command ? invoke(&invocation, argv + length) : explain_unknown(argv);
+	if (!invocation.command)
+		return explain_unknown(argv, argv[1] && is_one_of(argv[1], "--help -h"));
+	return invoke(&invocation, argv + length);
 }

@@ -15,11 +15,14 @@
 /* The exit status that asks the shell to complete the name of a file. */
 #define WANTS_FILE 10
 
+/* The `--flag=` before a value that is being completed. */
+static char lead[64];
+
 /* The shell may insert it unquoted, so only plain names pass. */
 static void offer(const char *typed, const char *word, const char *meaning)
 {
 	if (after_prefix(word, typed) && is_property_name(word))
-		printf("%s%s%s\n", word, meaning ? "\t" : "", meaning ?: "");
+		printf("%s%s%s%s\n", lead, word, meaning ? "\t" : "", meaning ?: "");
 }
 
 static void offer_each(const char *typed, const char *list)
@@ -145,6 +148,15 @@ static int offer_argument(const char *typed, const struct command *command, int 
 	return position < command->max_words ? offer_kind(typed, kind) : OUTCOME_DONE;
 }
 
+/* `typed` is --flag=VALUE. */
+static int offer_joined_value(const char *typed, const struct command *command)
+{
+	const char *value = strchr(typed, '=') + 1;
+	FORMAT(lead, "%.*s", (int)(value - typed), typed);
+	return is_one_of(lead, command->flags) ? offer_kind(value, find_flag_help(lead)->value)
+					       : OUTCOME_DONE;
+}
+
 static int complete_command(const struct command *command, char **words)
 {
 	int position = 0;
@@ -163,6 +175,8 @@ static int complete_command(const struct command *command, char **words)
 	}
 	if (!takes_flags || words[0][0] != '-')
 		return offer_argument(words[0], command, position);
+	if (strchr(words[0], '='))
+		return offer_joined_value(words[0], command);
 	offer_flags(words[0], command);
 	return OUTCOME_DONE;
 }
