@@ -58,6 +58,11 @@ static int converse(const Control__Request *request, nsec_t deadline,
 		int result = await_reply(fd, deadline) ?: receive_frame(fd, MAX_REPLY, &frame);
 		if (result == -ETIMEDOUT)
 			return OUTCOME_TIMED_OUT;
+		if (result == -EMSGSIZE)
+			return complain(OUTCOME_FAILED,
+					"init's reply is larger than the limit of %zu MiB",
+					MAX_REPLY / MiB);
+		must(result == -ENOMEM ? result : 0);
 		Control__Reply *reply = result < 0 ? NULL
 						   : control__reply__unpack(NULL, frame.size,
 									    (uint8_t *)frame.data);

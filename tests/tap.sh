@@ -78,3 +78,10 @@ is() {
 zeros() {
 	head -c "$1" /dev/zero | tr '\0' 0
 }
+
+# capped COMMAND...: on the host, with 1 GiB of memory and two minutes of processor time.
+capped() {
+	# AddressSanitizer reserves terabytes of addresses, so it has to keep its own count.
+	addresses=$(grep -q __asan_init "${initctl:-ctl/initctl}" && echo unlimited || echo $((1 << 30)))
+	ASAN_OPTIONS=${ASAN_OPTIONS:-}:hard_rss_limit_mb=2048 prlimit --as="$addresses" --cpu=120 "$@"
+}

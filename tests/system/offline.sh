@@ -15,10 +15,3 @@ write() {
 	mkdir -p "root/$(dirname "$1")"
 	printf '%b' "$2" >"root/$1"
 }
-
-# capped COMMAND...: with 1 GiB of memory and two minutes of processor time.
-capped() {
-	# AddressSanitizer reserves terabytes of addresses, so it has to keep its own count.
-	addresses=$(grep -q __asan_init "$initctl" && echo unlimited || echo $((1 << 30)))
-	ASAN_OPTIONS=${ASAN_OPTIONS:-}:hard_rss_limit_mb=2048 prlimit --as="$addresses" --cpu=120 "$@"
-}
