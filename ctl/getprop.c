@@ -17,18 +17,25 @@ static int fail_with(const char *text)
 	return GETPROP_FAILURE;
 }
 
+static void print_value(const char *value, const char *end)
+{
+	write_data(value, strlen(value));
+	fputs(end, stdout);
+}
+
 static void print_properties(const struct view *view, enum aspect aspect, char **words)
 {
 	char storage[VALUE_SIZE];
 	if (words[0]) {
 		const char *value = read_aspect(view, words[0], aspect, storage);
-		puts(*value ? value : words[1] ?: "");
+		print_value(*value ? value : words[1] ?: "", "\n");
 		return;
 	}
 	struct listing listing = list_properties(view);
-	for (size_t i = 0; i < listing.count; i++)
-		printf("[%s]: [%s]\n", listing.items[i]->name,
-		       read_aspect(view, listing.items[i]->name, aspect, storage));
+	for (size_t i = 0; i < listing.count; i++) {
+		printf("[%s]: [", listing.items[i]->name);
+		print_value(read_aspect(view, listing.items[i]->name, aspect, storage), "]\n");
+	}
 	free(listing.items);
 }
 
@@ -68,8 +75,9 @@ struct snapshot {
 
 static void announce(const struct prop_info *property, char *value)
 {
+	unsigned char last = isatty(STDERR_FILENO) ? '~' : 127; /* Android lets DEL pass. */
 	for (char *byte = value; *byte; byte++)
-		*byte = (unsigned char)*byte < 32 || (unsigned char)*byte > 127 ? '.' : *byte;
+		*byte = (unsigned char)*byte < 32 || (unsigned char)*byte > last ? '.' : *byte;
 	fprintf(stderr, "%10d %s = '%s'\n", (int)time(NULL), property->name, value);
 }
 

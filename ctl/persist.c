@@ -62,10 +62,16 @@ int command_persist_list(const struct invocation *invocation)
 
 	json_auto_t *object = json_object();
 	FOR_EACH_RECORD(record, &records) {
-		if (invocation->is_json)
-			json_object_set_new(object, record->name, json_text(record->value));
-		else
-			print("%s=%s\n", ONE_LINE(record->name), ONE_LINE(record->value));
+		if (invocation->is_json) {
+			json_auto_t *key = MUST_HAVE(json_text(record->name));
+			must(json_object_set_new(object, json_string_value(key),
+						 json_text(record->value)));
+			continue;
+		}
+		print_in_line(record->name);
+		print("=");
+		print_in_line(record->value);
+		print("\n");
 	}
 	if (invocation->is_json)
 		print_json(TAKE_PTR(object));

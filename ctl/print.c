@@ -7,14 +7,19 @@
 #define HOUR (60 * MINUTE)
 #define DAY (24 * HOUR)
 
-void write_safely(FILE *stream, const char *text, size_t length)
+static void write_escaped(FILE *stream, const char *text, size_t length, bool keeps_newlines)
 {
 	for (size_t at = 0, step; at < length; at += step) {
 		char escaped[24];
 		step = MAX(utf8_length(text + at, length - at), 1);
 		escape_into(escaped, sizeof(escaped), text + at, step);
-		fputs(text[at] == '\n' ? "\n" : escaped, stream);
+		fputs(keeps_newlines && text[at] == '\n' ? "\n" : escaped, stream);
 	}
+}
+
+void print_in_line(const char *text)
+{
+	write_escaped(stdout, text, strlen(text), false);
 }
 
 static void print_formatted(FILE *stream, const char *format, va_list arguments)
@@ -22,7 +27,7 @@ static void print_formatted(FILE *stream, const char *format, va_list arguments)
 	char *text;
 	int length = vasprintf(&text, format, arguments);
 	must(length);
-	write_safely(stream, text, length);
+	write_escaped(stream, text, length, true);
 	free(text);
 }
 
@@ -45,7 +50,7 @@ static bool is_on_terminal(void)
 void write_data(const char *text, size_t length)
 {
 	if (is_on_terminal())
-		write_safely(stdout, text, length);
+		write_escaped(stdout, text, length, true);
 	else
 		fwrite(text, 1, length, stdout);
 }

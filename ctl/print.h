@@ -7,10 +7,11 @@
 /* As fprintf, with control characters other than newline and tab, and bad UTF-8, as \xNN. */
 void print_safely(FILE *stream, const char *format, ...) _printf_(2, 3);
 #define print(...) print_safely(stdout, __VA_ARGS__)
-void write_safely(FILE *stream, const char *text, size_t length);
 /* Data that a program may be reading: as it is, unless stdout is a terminal. */
 void write_data(const char *text, size_t length);
-/* One line of a table, in which not even a newline may pass. It lives to the end of the block. */
+/* Part of one line on stdout, in which not even a newline may pass. */
+void print_in_line(const char *text);
+/* What print_in_line() would print, cut to fit. It lives to the end of the block. */
 #define ONE_LINE(text) escape_line(text, &(struct line_text){})
 struct line_text {
 	char text[1024];

@@ -115,8 +115,10 @@ static void print_change(const Control__Reply *reply, void *invocation)
 		const char *joint = !change->value                    ? ""
 				    : streq(change->kind, "property") ? "="
 								      : " ";
-		print("[%12.6f] %-8s %s%s%s", to_seconds(change->time), change->kind,
-		      ONE_LINE(change->name), joint, ONE_LINE(change->value ?: ""));
+		print("[%12.6f] %-8s ", to_seconds(change->time), change->kind);
+		print_in_line(change->name);
+		print("%s", joint);
+		print_in_line(change->value ?: "");
 		set_colour(DIM);
 		print(change->by ? "  by %s" : "%.0s", ONE_LINE(change->by ?: ""));
 		set_colour(PLAIN);

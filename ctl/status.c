@@ -123,8 +123,9 @@ static void print_story(const Control__Service *service, const struct processes 
 		print("  %-10s %s%s\n", "", i > 0 ? "    " : "", service->definition[i]);
 	if (service->has_started_at)
 		print("  %-10s %s ago by %s; %u time%s in all\n", "started",
-		      DURATION_TEXT(now() - service->started_at), service->started_by ?: "init",
-		      service->starts, service->starts == 1 ? "" : "s");
+		      DURATION_TEXT(now() - service->started_at),
+		      ONE_LINE(service->started_by ?: "init"), service->starts,
+		      service->starts == 1 ? "" : "s");
 	for (size_t i = 0; i < processes->count; i++)
 		print("  %-10s %d %s\n", i == 0 ? "processes" : "", processes->items[i].pid,
 		      ONE_LINE(processes->items[i].command));

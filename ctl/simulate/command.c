@@ -36,8 +36,8 @@ static void mention_problems(struct problems *problems)
 {
 	for (; problems->logged < problems->count; problems->logged++) {
 		const struct problem *problem = &problems->items[problems->logged];
-		complain(0, "%s:%u: %s", problem->origin.file, MAX(problem->origin.line, 1),
-			 ONE_LINE(problem->text));
+		complain(0, "%s:%u: %s", ONE_LINE(problem->origin.file),
+			 MAX(problem->origin.line, 1), ONE_LINE(problem->text));
 	}
 }
 

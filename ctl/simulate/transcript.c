@@ -46,18 +46,6 @@ static json_t *describe(const char *key, const char *value, struct origin origin
 	return object;
 }
 
-/* Unlike ONE_LINE(), it never cuts. */
-static void print_in_line(const char *text)
-{
-	char escaped[4 * KiB];
-	for (size_t left = strlen(text), size; left > 0; text += size, left -= size) {
-		for (size = MIN(left, sizeof(escaped) / 8);
-		     (text[size] & 0xc0) == 0x80 && size > 1;)
-			size--;
-		fwrite(escaped, 1, escape_into(escaped, sizeof(escaped), text, size), stdout);
-	}
-}
-
 void tell(enum happening kind, struct origin origin, const char *format, ...)
 {
 	if (transcript.form == FORM_SILENT)
