@@ -237,6 +237,10 @@ static void close_section(struct parser *parser)
 
 static int parse_line(struct parser *parser, const struct statement *line, struct error *error)
 {
+	if (line->is_spoiled) {
+		parser->skips_section |= is_one_of(line->argv[0], "subsystem driver");
+		return 0;
+	}
 	if (line->argv[0][0] == '/' || is_permission(line->argv[0])) {
 		close_section(parser);
 		return device_config_add_permission(parser->config, line->argv, line->origin,

@@ -74,6 +74,10 @@ static void parse_commands(struct parser *parser, struct action *action)
 		among_imports = is_import && (among_imports || import_is_command(parser->rest));
 		if (is_header(parser->rest) && !among_imports)
 			return;
+		if (parser->rest->is_spoiled) {
+			free(statements_pop(&parser->rest));
+			continue;
+		}
 
 		struct origin origin = parser->rest->origin;
 		bool is_option = find_option(parser->rest->argv[0], NULL) >= 0;
@@ -145,10 +149,11 @@ static bool parse_options(struct parser *parser, struct spec *spec)
 			statements_pop(&parser->rest);
 		struct origin origin = option->origin;
 		bool is_command = find_command(option->argv[0], NULL) >= 0;
+		bool is_reported = option->is_spoiled;
 		int result = check_interface_is_free(parser, spec, option)
 				     ?: spec_add_option(spec, TAKE_PTR(option), parser->config->get,
 							&parser->error);
-		if (result < 0)
+		if (result < 0 && !is_reported)
 			complain(parser, origin,
 				 wrap(&parser->error, result, "service %s", spec_name(spec)),
 				 rule_for_line(result, is_command));
@@ -276,6 +281,14 @@ static void parse_stray(struct parser *parser, struct statement *stray)
 	free(stray);
 }
 
+/* The tokenizer has reported it. */
+static void drop_spoiled(struct parser *parser, struct statement *line)
+{
+	if (is_one_of(line->argv[0], "on service"))
+		skip_body(parser);
+	free(line);
+}
+
 struct statement *parse_script(struct config *config, const struct script *script, const char *text,
 			       size_t size)
 {
@@ -291,7 +304,10 @@ struct statement *parse_script(struct config *config, const struct script *scrip
 		struct statement *header = statements_pop(&parser.rest);
 		header->is_vendor = script->is_vendor;
 		int kind = parse_choice(header->argv[0], "on service import", NULL);
-		(kind < 0 ? parse_stray : sections[kind])(&parser, header);
+		if (header->is_spoiled)
+			drop_spoiled(&parser, header);
+		else
+			(kind < 0 ? parse_stray : sections[kind])(&parser, header);
 	}
 	return parser.imports;
 }

@@ -50,6 +50,8 @@ static int judge(struct spec *spec, struct statement **option, enum option_id id
 		 property_getter *get, struct error *error)
 {
 	const struct keyword *keyword = &option_keywords[id];
+	if ((*option)->is_spoiled)
+		return refuse(error, -EILSEQ, "its %s line cannot be read", keyword->name);
 	int result = check_argument_count(keyword, (*option)->argc - 1, error);
 	if (result < 0)
 		return result;

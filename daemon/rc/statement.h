@@ -9,8 +9,9 @@ struct statement {
 	struct origin origin;
 	uint16_t argc;
 	uint8_t keyword; /* A command_id or option_id, once the parser has accepted it. */
-	bool is_vendor;
-	char *argv[]; /* NULL-terminated; the words follow in the same allocation. */
+	bool is_vendor : 1;
+	bool is_spoiled : 1; /* The line could not be read, and this is only its first word. */
+	char *argv[];        /* NULL-terminated; the words follow in the same allocation. */
 };
 
 #define FOR_EACH_STATEMENT(each, first) \

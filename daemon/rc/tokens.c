@@ -174,10 +174,14 @@ static struct statement *build_statement(const struct scanner *scanner)
 {
 	if (scanner->words.failed)
 		return NULL;
-	const char *argv[scanner->count], *word = scanner->words.data;
-	for (size_t i = 0; i < scanner->count; i++, word += strlen(word) + 1)
+	size_t count = scanner->spoiled ? 1 : scanner->count;
+	const char *argv[count], *word = scanner->words.data;
+	for (size_t i = 0; i < count; i++, word += strlen(word) + 1)
 		argv[i] = word;
-	return statement_new(scanner->start, scanner->count, argv);
+	struct statement *statement = statement_new(scanner->start, count, argv);
+	if (statement)
+		statement->is_spoiled = scanner->spoiled;
+	return statement;
 }
 
 int tokenize(const char *file, const char *text, size_t size, struct problems *problems,
@@ -197,7 +201,7 @@ int tokenize(const char *file, const char *text, size_t size, struct problems *p
 	for (struct statement **tail = statements; scanner.at < scanner.end;
 	     scanner.origin.line++) {
 		scan_statement(&scanner);
-		if (scanner.count > 0 && !scanner.spoiled) {
+		if (scanner.words.size > 0 || scanner.words.failed) {
 			*tail = build_statement(&scanner);
 			if (!*tail) {
 				statements_free(TAKE_PTR(*statements));

@@ -8,6 +8,9 @@
 #define MAX_STATEMENT_BYTES (64 * KiB)
 #define MAX_STATEMENT_WORDS 4096
 
-/* A statement that cannot be read is reported and left out. Fails only for want of memory. */
+/*
+ * A line that cannot be read is reported, and stays as a statement that `is_spoiled`: were it a
+ * header, the lines below would otherwise join the section above. Fails only for want of memory.
+ */
 int tokenize(const char *file, const char *text, size_t size, struct problems *problems,
 	     struct statement **statements);

@@ -12,7 +12,7 @@ static const char *get(const char *name)
 	return streq(name, "a") ? "one" : streq(name, "dollar") ? "${a}" : "";
 }
 
-/* Each statement as LINE:[word][word], and each problem as LINE!rule. */
+/* Each statement as LINE:[word][word], and each problem as LINE!rule. Spoiled ones are left out. */
 static void assert_tokens(const char *text, size_t size, const char *expected)
 {
 	_cleanup_(problems_free) struct problems problems = {};
@@ -20,6 +20,8 @@ static void assert_tokens(const char *text, size_t size, const char *expected)
 	_cleanup_(buffer_free) struct buffer seen = {};
 	assert_int_equal(tokenize("file", text, size, &problems, &statements), 0);
 	FOR_EACH_STATEMENT(statement, statements) {
+		if (statement->is_spoiled)
+			continue;
 		buffer_printf(&seen, "%u:", statement->origin.line);
 		for (size_t i = 0; i < statement->argc; i++)
 			buffer_printf(&seen, "[%s]", statement->argv[i]);
@@ -150,6 +152,64 @@ static void rejects_what_is_wrong(void **state)
 	}
 }
 
+static void a_spoiled_header_costs_its_section(void **state)
+{
+	(void)state;
+	_cleanup_(config_freep) struct config *services =
+		load("service a /a\nuser nobody\nservice b /b \"open\nuser root\nservice c /c");
+	assert_int_equal(services->problems.count, 1);
+	assert_int_equal(config_service(services, "a")->uid, 9999);
+	assert_null(config_service(services, "b"));
+	assert_non_null(config_service(services, "c"));
+
+	_cleanup_(config_freep) struct config *actions =
+		load("on boot\nstart a\non property:wipe=\"1\nrm /data/all");
+	assert_int_equal(actions->problems.count, 1);
+	assert_int_equal(actions->action_count, 1);
+	assert_int_equal(actions->actions[0]->last->keyword, COMMAND_start);
+}
+
+static void a_spoiled_guard_costs_its_service(void **state)
+{
+	(void)state;
+	_cleanup_(config_freep) struct config *guarded = load("service a /a\nuser \"nobody");
+	assert_int_equal(guarded->problems.count, 1);
+	assert_non_null(config_service(guarded, "a")->refusal);
+
+	_cleanup_(config_freep) struct config *other = load("service a /a\noneshot \"\ndisabled");
+	assert_int_equal(other->problems.count, 1);
+	assert_null(config_service(other, "a")->refusal);
+	assert_int_equal(config_service(other, "a")->options, 1 << OPTION_disabled);
+}
+
+/* How many actions are kept of `start`, `count` times the numbered `unit`, and `end`. */
+static size_t count_kept(const char *start, const char *unit, int count, const char *end)
+{
+	_cleanup_(buffer_free) struct buffer text = {};
+	buffer_add_text(&text, start);
+	for (int i = 0; i < count; i++)
+		buffer_printf(&text, "%s%04d=", unit, i);
+	buffer_add_text(&text, end);
+	_cleanup_(config_freep) struct config *config = load(text.data);
+	assert_int_equal(config->action_count + config->problems.count, 1);
+	return config->action_count;
+}
+
+static void takes_what_is_at_a_limit(void **state)
+{
+	(void)state;
+	for (int past = 0; past <= 1; past++) {
+		assert_int_equal(count_kept("on boot", " && p", MAX_CONDITIONS + past, "\nstart a"),
+				 !past);
+		assert_int_equal(
+			count_kept("on boot\nexec", " ", MAX_STATEMENT_WORDS - 1 + past, ""),
+			!past);
+		/* "exec " and 8191 units of 8 bytes are 3 short. */
+		assert_int_equal(count_kept("on boot\nexec ", "abc", 8191, past ? "abcd" : "abc"),
+				 !past);
+	}
+}
+
 static void bounds_imports(void **state)
 {
 	(void)state;
@@ -218,6 +278,9 @@ int main(void)
 		cmocka_unit_test(expands),
 		cmocka_unit_test(keywords_are_sorted),
 		FAKE_ROOT_TEST(rejects_what_is_wrong),
+		FAKE_ROOT_TEST(a_spoiled_header_costs_its_section),
+		FAKE_ROOT_TEST(a_spoiled_guard_costs_its_service),
+		FAKE_ROOT_TEST(takes_what_is_at_a_limit),
 		FAKE_ROOT_TEST(bounds_imports),
 		FAKE_ROOT_TEST(orders_the_boot),
 	};

@@ -131,6 +131,15 @@ static void the_first_section_and_handler_win(void **state)
 	assert_int_equal(config.handler_count, 1);
 }
 
+static void a_spoiled_header_costs_its_section(void **state)
+{
+	(void)state;
+	parse("subsystem a\ndirname /dev/a\nsubsystem \"b\ndirname /dev/b\n");
+	assert_int_equal(problems.count, 1);
+	assert_int_equal(config.section_count, 1);
+	assert_string_equal(config.sections[0].folder, "/dev/a");
+}
+
 static void rules_have_a_limit(void **state)
 {
 	(void)state;
@@ -177,6 +186,7 @@ int main(void)
 		FAKE_ROOT_TEST(every_setting_is_read),
 		FAKE_ROOT_TEST(a_bad_line_is_named_and_costs_only_itself),
 		FAKE_ROOT_TEST(the_first_section_and_handler_win),
+		FAKE_ROOT_TEST(a_spoiled_header_costs_its_section),
 		FAKE_ROOT_TEST(rules_have_a_limit),
 		FAKE_ROOT_TEST(imports_come_after_their_file),
 		FAKE_ROOT_TEST(new_devices_have_no_legacy_files),
