@@ -42,6 +42,13 @@ static int open_trusted(const char *path, struct error *error)
 	return reason ? refuse(error, -EPERM, "will not read %s: %s", path, reason) : TAKE_FD(fd);
 }
 
+static bool is_same_file(int fd, const char *path)
+{
+	struct stat one, other;
+	return fstat(fd, &one) == 0 && lstat(path, &other) == 0 && one.st_dev == other.st_dev &&
+	       one.st_ino == other.st_ino;
+}
+
 int run_copy(const struct call *call, struct error *error)
 {
 	_cleanup_close_ int source = open_trusted(call->argv[1], error);
@@ -55,6 +62,8 @@ int run_copy(const struct call *call, struct error *error)
 	bool has_more = result == -EFBIG;
 	if (result < 0 && !has_more)
 		return fail(error, result, "cannot read %s", call->argv[1]);
+	if (has_more && is_same_file(source, call->argv[2]))
+		return 0;
 
 	_cleanup_close_ int target = open_target(call->argv[2], error);
 	if (target < 0)

@@ -185,6 +185,10 @@ static int start(enum helper_kind kind, struct helper **helper, struct error *er
 int helper_ask(struct runner *runner, enum helper_kind kind, const SubcontextCommand *request,
 	       struct error *error)
 {
+	if (subcontext_command__get_packed_size(request) > MAX_HELPER_MESSAGE)
+		return refuse(error, -EMSGSIZE, "it is past the limit of %zu KiB for %s",
+			      MAX_HELPER_MESSAGE / KiB, name_of(kind));
+
 	struct helper *helper = TAKE_PTR(helpers.idle[kind]);
 	int result = helper ? 0 : start(kind, &helper, error);
 	if (result < 0 || !helper)

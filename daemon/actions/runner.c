@@ -2,6 +2,7 @@
 
 #include "actions/apex.h"
 #include "actions/dispatch.h"
+#include "actions/engine.h"
 #include "actions/helper.h"
 #include "actions/timeline.h"
 #include "base/log.h"
@@ -72,9 +73,9 @@ static void on_reminder(struct timer *timer)
 	char object[400];
 	nsec_t held = now() - runner->began;
 	describe_hold(runner, object, sizeof(object));
-	log_warning("%s: `%s` has waited %.0f s for %s; `initctl skip` gives up on it",
-		    CAUSE_TEXT(runner->cause), STATEMENT_TEXT(runner->command), to_seconds(held),
-		    object);
+	log_warning("%s: `%s` has waited %.0f s for %s%s", CAUSE_TEXT(runner->cause),
+		    STATEMENT_TEXT(runner->command), to_seconds(held), object,
+		    runner == &engine.runner ? "; `initctl skip` gives up on it" : "");
 	timer_start(timer, runner->began + 2 * held, on_reminder);
 }
 

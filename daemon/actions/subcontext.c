@@ -4,6 +4,7 @@
 #include "actions/helper.h"
 #include "base/bootconfig.h"
 #include "base/host.h"
+#include "base/ids.h"
 #include "base/log.h"
 #include "base/text.h"
 #include "props/properties.h"
@@ -145,6 +146,9 @@ static int answer(int fd, const SubcontextCommand *request, bool is_vendor)
 		expanded.expanded_args = words.items;
 		reply.reply_case = SUBCONTEXT_REPLY__REPLY_EXPAND_ARGS_REPLY;
 		reply.expand_args_reply = &expanded;
+		if (result >= 0 && subcontext_reply__get_packed_size(&reply) > MAX_HELPER_MESSAGE)
+			result = refuse(&error, -EMSGSIZE, "it expands past the limit of %zu KiB",
+					MAX_HELPER_MESSAGE / KiB);
 	}
 	if (result < 0) {
 		failure.error_string = error.text;
@@ -202,5 +206,6 @@ int subcontext_main(int argc, char **argv)
 
 	const char *chosen = property_get("ro.boot.init_sdk");
 	release_decide(*chosen ? chosen : property_get("ro.build.version.sdk"));
+	ids_set_first_api_level(property_number("ro.product.first_api_level", 0));
 	return serve_commands(fd, true);
 }

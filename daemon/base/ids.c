@@ -114,21 +114,10 @@ static int load(void)
 	return 0;
 }
 
-static void forget_table(struct name **table)
-{
-	struct name *name = *table;
-	HASH_CLEAR(hh, *table);
-	while (name) {
-		struct name *next = name->hh.next;
-		free(name);
-		name = next;
-	}
-}
-
 void ids_forget(void)
 {
-	forget_table(&known.users);
-	forget_table(&known.groups);
+	HASH_FREE_ALL(known.users);
+	HASH_FREE_ALL(known.groups);
 	known.loaded = false;
 }
 

@@ -30,6 +30,7 @@ void config_free(struct config *config)
 	free_triggers(&config->events);
 	free_triggers(&config->properties);
 	free(config->actions);
+	free(config->apex_scripts);
 	strings_free(&config->files);
 	strings_free(&config->absent_folders);
 	strings_free(&config->late_imports);
@@ -126,6 +127,18 @@ static void forget_paths(struct strings *paths, const char *prefix)
 	paths->count = kept;
 }
 
+static void forget_sizes(struct config *config, const char *prefix)
+{
+	size_t kept = 0;
+	FOR_EACH_OF(script, config->apex_scripts, config->apex_script_count) {
+		if (after_prefix(script->file, prefix))
+			config->bytes_loaded -= script->size;
+		else
+			config->apex_scripts[kept++] = *script;
+	}
+	config->apex_script_count = kept;
+}
+
 void config_forget(struct config *config, const char *prefix)
 {
 	struct spec *spec, *next;
@@ -142,6 +155,7 @@ void config_forget(struct config *config, const char *prefix)
 		keep_others(config->actions, config->action_count, prefix, action_unref);
 	forget_paths(&config->files, prefix);
 	forget_paths(&config->late_imports, prefix);
+	forget_sizes(config, prefix);
 }
 
 struct spec *config_service(const struct config *config, const char *name)

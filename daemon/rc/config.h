@@ -29,6 +29,11 @@ struct config {
 	struct strings apexes;         /* The names of those whose scripts are loaded. */
 	struct problems problems;
 	size_t bytes_loaded;
+	struct apex_script {
+		const char *file;
+		size_t size; /* Given back to `bytes_loaded` when the file is forgotten. */
+	} * apex_scripts;
+	size_t apex_script_count;
 	bool is_incomplete; /* Memory or descriptors ran out while it was being read. */
 };
 

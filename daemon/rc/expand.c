@@ -87,14 +87,16 @@ int expand(const char *text, property_getter *get, struct buffer *result, struct
 	return expand_text(&(struct expansion){ get, false, result, error }, text);
 }
 
-static bool expand_twice(const char *text, property_getter *get, struct buffer *result)
+static int expand_twice(const char *text, property_getter *get, struct buffer *result,
+			struct error *error)
 {
 	_cleanup_(buffer_free) struct buffer first = {};
-	if (expand_text(&(struct expansion){ get, true, &first, NULL }, text) == 0 &&
-	    expand(first.data, get, result, NULL) == 0)
-		return true;
+	int code = expand_text(&(struct expansion){ get, true, &first, error }, text)
+			   ?: expand(first.data, get, result, error);
+	if (code == 0 || code == -ENOMEM)
+		return code;
 	result->size = 0;
-	return false;
+	return expand(text, get, result, error);
 }
 
 int expand_words(char *const *words, bool twice, property_getter *get, struct strings *result,
@@ -104,11 +106,11 @@ int expand_words(char *const *words, bool twice, property_getter *get, struct st
 	for (char *const *word = words; *word; word++) {
 		_cleanup_(buffer_free) struct buffer expanded = {};
 		bool is_literal = word == words || !strchr(*word, '$');
-		if (!is_literal && !(twice && expand_twice(*word, get, &expanded))) {
-			int code = expand(*word, get, &expanded, error);
-			if (code < 0)
-				return code;
-		}
+		int code = is_literal
+				   ? 0
+				   : (twice ? expand_twice : expand)(*word, get, &expanded, error);
+		if (code < 0)
+			return code;
 		total += expanded.size;
 		if (total > MAX_EXPANDED)
 			return refuse(error, -E2BIG, "it expands past the limit of 1 MiB");

@@ -35,20 +35,27 @@ static int complain(struct config *config, struct origin from, int code, const s
 	return code;
 }
 
+/* A relative path starts at `/`, wherever `chdir` has taken init. */
+static int load_import(struct config *config, const char *path, struct origin from,
+		       const struct chain *chain)
+{
+	char absolute[PATH_MAX];
+	bool is_relative = *path && *path != '/' && FORMAT(absolute, "/%s", path) >= 0;
+	return load_path(config, is_relative ? absolute : path, from, chain);
+}
+
 static void follow_imports(struct config *config, const struct statement *imports,
 			   const struct chain *chain)
 {
 	FOR_EACH_STATEMENT(import, imports) {
 		struct error error;
 		_cleanup_(buffer_free) struct buffer path = {};
-		if (import->argv[1][0] != '/' && import->argv[1][0] != '$')
-			buffer_add_text(&path, "/");
 		int result = expand(import->argv[1], config->get, &path, &error);
 		if (result < 0)
 			complain(config, import->origin,
 				 wrap(&error, result, "cannot import %s", import->argv[1]), &error);
 		else
-			load_path(config, path.data, import->origin, chain);
+			load_import(config, path.data, import->origin, chain);
 	}
 }
 
@@ -75,6 +82,19 @@ static int check_may_load(const struct config *config, const char *file, struct 
 	return 0;
 }
 
+static int count_script(struct config *config, const struct script *script, size_t size)
+{
+	if (script->is_apex) {
+		struct apex_script *entry =
+			ARRAY_APPEND(config->apex_scripts, config->apex_script_count);
+		if (!entry)
+			return -ENOMEM;
+		*entry = (struct apex_script){ script->file, size };
+	}
+	config->bytes_loaded += size;
+	return strings_add(&config->files, script->file);
+}
+
 static int load_file(struct config *config, const struct script *script, struct origin from,
 		     const struct chain *importer)
 {
@@ -83,13 +103,12 @@ static int load_file(struct config *config, const struct script *script, struct 
 	_cleanup_(buffer_free) struct buffer text = {};
 	int result = check_may_load(config, script->file, &link, &error)
 			     ?: root_read_trusted(script->file, &text, &error);
-	if (result == 0 && strings_add(&config->files, script->file) < 0)
+	if (result == 0 && count_script(config, script, text.size) < 0)
 		result = fail_memory(&error);
 	if (result < 0)
 		return complain(config, from.file ? from : (struct origin){ script->file, 0 },
 				result, &error);
 
-	config->bytes_loaded += text.size;
 	_cleanup_(statements_freep) struct statement *imports =
 		parse_script(config, script, text.data, text.size);
 	buffer_free(&text);
@@ -134,7 +153,7 @@ int load_script(struct config *config, const struct script *script, struct origi
 
 int load_late(struct config *config, const char *path, struct origin from)
 {
-	int result = load_path(config, path, from, NULL);
+	int result = load_import(config, path, from, NULL);
 	if (result == 0 && !strings_contain(&config->late_imports, path))
 		config->is_incomplete |= strings_add(&config->late_imports, path) < 0;
 	return result;
