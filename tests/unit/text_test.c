@@ -1,4 +1,4 @@
-/* Numbers, UTF-8, escaping, suggestions, rings and ids. */
+/* Numbers, UTF-8, escaping, suggestions, rings, ids and the emptying of trees. */
 #include "base/ids.h"
 #include "base/ring.h"
 #include "fake_root.h"
@@ -101,6 +101,24 @@ static void resolves_ids(void **state)
 	ids_forget();
 }
 
+static void empties_a_tree_to_its_limit(void **state)
+{
+	(void)state;
+	_cleanup_(buffer_free) struct buffer path = {};
+	for (int depth = 0; depth < 257; depth++)
+		buffer_add_text(&path, "/d");
+	buffer_add_text(&path, "/file");
+	put_file(path.data, "");
+	put_file("/shallow", "");
+
+	_cleanup_close_ int top = root_open("/", O_RDONLY), below = root_open("/d", O_RDONLY);
+	assert_int_equal(remove_contents(top), -ENOTEMPTY);
+	assert_true(root_has(path.data));
+	assert_false(root_has("/shallow"));
+	assert_int_equal(remove_contents(below), 0);
+	assert_false(root_has("/d/d"));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -110,6 +128,7 @@ int main(void)
 		cmocka_unit_test(suggests_only_what_is_near),
 		cmocka_unit_test(a_ring_drops_its_oldest),
 		FAKE_ROOT_TEST(resolves_ids),
+		FAKE_ROOT_TEST(empties_a_tree_to_its_limit),
 	};
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }
