@@ -8,6 +8,8 @@ enum {
 	HEADER = 256,
 	AUTHENTICATION = 320,
 	HASHTREE = 216,
+	PROPERTY = 40,
+	CHAIN = 96,
 	KEY = 520,
 	AUXILIARY = 1024,
 	FOOTER = 64,
@@ -36,9 +38,12 @@ static void put_valid(uint8_t *disk)
 	uint8_t *auxiliary = disk + HEADER + AUTHENTICATION;
 	PUT(disk, { 0, 0x41564230 }, { 4, 1 }, { 16, AUTHENTICATION }, { 24, AUXILIARY }, { 28, 1 },
 	    { 44, 32 }, { 52, 32 }, { 60, 256 }, { 68, AUXILIARY - KEY }, { 76, KEY },
-	    { 108, HASHTREE });
+	    { 108, HASHTREE + PROPERTY + CHAIN });
 	PUT(auxiliary, { 4, 1 }, { 12, HASHTREE - 16 }, { 16, 1 }, { 24, 4096 }, { 32, 4096 },
 	    { 44, 4096 }, { 48, 4096 }, { 72, 0x73686131 }, { 104, 4 }, { 108, 12 }, { 112, 20 });
+	PUT(auxiliary + HASHTREE, { 12, PROPERTY - 16 }, { 20, 2 }, { 28, 2 });
+	PUT(auxiliary + HASHTREE + PROPERTY, { 4, 4 }, { 12, CHAIN - 16 }, { 16, 1 }, { 20, 2 },
+	    { 24, 2 });
 	PUT(auxiliary + AUXILIARY - KEY, { 0, 2048 }, { 8, 0x80000000 }, { 260, 1 });
 	PUT(disk + DISK - FOOTER, { 0, 0x41564266 }, { 4, 1 }, { 32, DISK - FOOTER });
 }
