@@ -22,6 +22,7 @@ static struct {
 	struct watch watch;
 	struct mount_point *points;
 	size_t count;
+	bool has_overflowed;
 } mounts;
 
 static bool is_of_interest(const struct mount_record *mount, dev_t device)
@@ -46,9 +47,16 @@ static struct mount_point *find_point(const char *target)
 			return &mounts.points[i];
 
 	char name[256];
-	if (mounts.count == MAX_MOUNT_POINTS || FORMAT(name, "dev.mnt.rootdisk%s", suffix) < 0 ||
+	if (FORMAT(name, "dev.mnt.rootdisk%s", suffix) < 0 ||
 	    property_check(name, "", by_init("mounts"), NULL) < 0)
 		return NULL;
+	if (mounts.count == MAX_MOUNT_POINTS) {
+		if (!mounts.has_overflowed)
+			log_warning("%s gets no dev.mnt.* properties: the limit is %d mount points",
+				    target, MAX_MOUNT_POINTS);
+		mounts.has_overflowed = true;
+		return NULL;
+	}
 	struct mount_point *point = ARRAY_APPEND(mounts.points, mounts.count);
 	if (point)
 		point->suffix = TAKE_PTR(suffix);

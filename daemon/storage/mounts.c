@@ -165,9 +165,10 @@ dev_t mount_block_device(const struct mount_record *mount)
 	if (major(mount->device) != 0)
 		return mount->device;
 
-	/* btrfs shows a number of its own. */
+	/* These show a number of their own. For FUSE, the source is any text that a user chose. */
 	struct stat status;
-	bool names_one = after_prefix(mount->source, "/dev/") &&
+	bool names_one = is_one_of(mount->type, "btrfs bcachefs") &&
+			 after_prefix(mount->source, "/dev/") &&
 			 stat(mount->source, &status) == 0 && S_ISBLK(status.st_mode);
 	return names_one ? status.st_rdev : 0;
 }

@@ -1,8 +1,10 @@
 #include "storage/swap.h"
 
 #include <inttypes.h>
+#include <sys/file.h>
 #include <sys/swap.h>
 
+#include "base/label.h"
 #include "base/log.h"
 #include "base/paths.h"
 #include "base/root.h"
@@ -39,16 +41,19 @@ static int set_number(const char *zram, const char *name, uint64_t number, struc
 static int back_with_file(const char *zram, const struct fstab_entry *entry, struct error *error)
 {
 	const char *path = entry->zram_backing_file ?: DEFAULT_BACKING_FILE;
-	_cleanup_close_ int created = open_for_writing(path, error);
-	if (created < 0)
-		return created;
-	if (fallocate(created, 0, 0, (off_t)entry->zram_backing_bytes) < 0)
+	label_next_file(path, S_IFREG);
+	_cleanup_close_ int file = open_safely(path, O_RDWR | O_CREAT, 0600, error);
+	label_reset();
+	if (file < 0)
+		return file;
+	/* The loop device keeps the lock for as long as the file may hold pages. */
+	if (flock(file, LOCK_EX | LOCK_NB) < 0 && errno == EWOULDBLOCK)
+		return refuse(error, -EBUSY, "%s is in use", path);
+	if (ftruncate(file, 0) < 0 || fallocate(file, 0, 0, (off_t)entry->zram_backing_bytes) < 0)
 		return fail_errno(error, "cannot allocate %s", path);
 
 	char device[PATH_MAX];
-	_cleanup_close_ int file = open_safely(path, O_RDWR, 0, error);
-	_cleanup_close_ int loop =
-		file < 0 ? file : loop_device_attach(file, path, true, device, error);
+	_cleanup_close_ int loop = loop_device_attach(file, path, true, device, error);
 	return loop < 0 ? loop : set_attribute(zram, "backing_dev", device, error);
 }
 

@@ -52,11 +52,12 @@ static size_t sweep(bool is_last_resort)
 		const struct mount_record *mount = &table.items[i];
 		if (is_needed(mount) && !is_last_resort)
 			continue;
-		bool is_clean = !is_writable_disk(mount) || make_read_only(mount) == 0;
-		if (!is_needed(mount))
+		int result = is_writable_disk(mount) ? make_read_only(mount) : 0;
+		/* A writer in another namespace would let it go from this table, still writable. */
+		if (!is_needed(mount) && result != -EBUSY)
 			best_effort(umount2(mount->target,
 					    UMOUNT_NOFOLLOW | (is_last_resort ? MNT_FORCE : 0)));
-		left += !is_clean;
+		left += result < 0;
 	}
 	return left;
 }

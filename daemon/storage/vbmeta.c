@@ -160,6 +160,12 @@ bool vbmeta_find(const struct vbmeta *vbmeta, enum descriptor_kind kind, const c
 	return false;
 }
 
+static int too_large(struct error *error)
+{
+	return refuse(error, -EBADMSG, "its vbmeta is larger than the limit of %zu KiB",
+		      MAX_VBMETA_SIZE / KiB);
+}
+
 static int parse(struct vbmeta *vbmeta, size_t size, struct error *error)
 {
 	struct bytes rest = { vbmeta->storage, size }, authentication;
@@ -169,6 +175,9 @@ static int parse(struct vbmeta *vbmeta, size_t size, struct error *error)
 	if (be32toh(header->major) != 1 || be32toh(header->minor) > NEWEST_MINOR)
 		return refuse(error, -EBADMSG, "it needs AVB %u.%u", be32toh(header->major),
 			      be32toh(header->minor));
+	if (be64toh(header->authentication_size) + be64toh(header->auxiliary_size) >
+	    MAX_VBMETA_SIZE - sizeof(*header))
+		return too_large(error);
 
 	vbmeta->algorithm = be32toh(header->algorithm);
 	vbmeta->flags = be32toh(header->flags);
@@ -200,8 +209,7 @@ static bool read_footer(int fd, uint64_t device_size, uint64_t *offset, uint64_t
 	uint64_t end = device_size - sizeof(footer);
 	if (read_exactly_at(fd, &footer, sizeof(footer), end) < 0 ||
 	    memcmp(footer.magic, "AVBf", 4) != 0 || be32toh(footer.major) > 1 ||
-	    be64toh(footer.size) > MIN(MAX_VBMETA_SIZE, end) ||
-	    be64toh(footer.offset) > end - be64toh(footer.size))
+	    be64toh(footer.size) > end || be64toh(footer.offset) > end - be64toh(footer.size))
 		return false;
 	*offset = be64toh(footer.offset);
 	*size = be64toh(footer.size);
@@ -220,6 +228,8 @@ int vbmeta_read(int fd, enum vbmeta_place place, struct vbmeta *vbmeta, struct e
 	if (place != VBMETA_AT_START && !read_footer(fd, device_size, &offset, &size) &&
 	    place == VBMETA_BY_FOOTER)
 		return refuse(error, -EBADMSG, "it has no AVB footer");
+	if (size > MAX_VBMETA_SIZE)
+		return too_large(error);
 
 	vbmeta->storage = malloc(size ?: 1);
 	if (!vbmeta->storage)

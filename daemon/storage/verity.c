@@ -35,9 +35,11 @@ int verity_table_from_hashtree(const struct hashtree *tree, const char *device,
 	if (!is_block_size(tree->data_block_size) || !is_block_size(tree->hash_block_size) ||
 	    tree->image_size == 0 || tree->image_size % tree->data_block_size != 0 ||
 	    tree->tree_offset % tree->hash_block_size != 0 || !is_algorithm_name(tree->algorithm) ||
-	    tree->root_digest.size == 0 || tree->root_digest.size > MAX_DIGEST_SIZE ||
-	    tree->salt.size > MAX_SALT_SIZE)
+	    tree->root_digest.size == 0 || tree->root_digest.size > MAX_DIGEST_SIZE)
 		return refuse(error, -EBADMSG, "its hashtree descriptor is impossible");
+	if (tree->salt.size > MAX_SALT_SIZE)
+		return refuse(error, -EBADMSG, "its salt is longer than the limit of %d bytes",
+			      MAX_SALT_SIZE);
 
 	*table = (struct verity_table){
 		.sectors = tree->image_size / SECTOR_SIZE,

@@ -180,14 +180,14 @@ def checksummed(before, after):
     return before + hashlib.sha256(before + bytes(32) + after).digest() + after
 
 
-def super_metadata(partitions, devices, minor=2):
+def super_metadata(partitions, devices, minor=2, total_size=0, first_sector=FIRST_SECTOR):
     """`partitions` is {name: (attributes, extents)}, and `devices` {name: bytes}."""
     listed, extents = [], []
     for name, (attributes, own) in partitions.items():
         listed.append(struct.pack("<36sIIII", name.encode(), attributes, len(extents), len(own), 0))
         extents += [struct.pack("<QIQI", each.sectors, each.is_zero, each.start, each.device) for each in own]
     groups = [struct.pack("<36sIQ", b"default", 0, 0)]
-    disks = [struct.pack("<QIIQ36sI", FIRST_SECTOR, BLOCK, 0, size, name.encode(), 0)
+    disks = [struct.pack("<QIIQ36sI", first_sector, BLOCK, 0, size, name.encode(), 0)
              for name, size in devices.items()]
 
     tables, index = b"", b""
@@ -195,15 +195,21 @@ def super_metadata(partitions, devices, minor=2):
         index += struct.pack("<III", len(tables), len(entries), size)
         tables += b"".join(entries)
     size = 256 if minor == 2 else 128
+    tables = tables.ljust(total_size - size, b"\0")
     rest = struct.pack("<I", len(tables)) + hashlib.sha256(tables).digest() + index + bytes(size - 128)
     return checksummed(struct.pack("<IHHI", 0x414C5030, 10, minor, size), rest) + tables
 
 
+def super_geometry(room, slot_count):
+    """All that comes before the metadata."""
+    geometry = checksummed(struct.pack("<II", 0x616C4467, 52), struct.pack("<III", room, slot_count, BLOCK))
+    return bytes(BLOCK) + 2 * pad(geometry, BLOCK)
+
+
 def super_start(slots):
     """All that comes before the first partition, from the metadata of each slot."""
-    geometry = checksummed(struct.pack("<II", 0x616C4467, 52), struct.pack("<III", METADATA_ROOM, len(slots), BLOCK))
     copies = b"".join(pad(slot, METADATA_ROOM) for slot in slots)
-    return (bytes(BLOCK) + 2 * pad(geometry, BLOCK) + 2 * copies).ljust(FIRST_SECTOR * SECTOR, b"\0")
+    return (super_geometry(METADATA_ROOM, len(slots)) + 2 * copies).ljust(FIRST_SECTOR * SECTOR, b"\0")
 
 
 class Super:

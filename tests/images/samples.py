@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 
 from formats import (BLOCK, DISABLED, FIRST_SECTOR, READ_ONLY, SLOT_SUFFIXED, Extent, Hashtree, Key,
-                     chain_descriptor, descriptor, legacy_image, property_descriptor, super_metadata,
-                     super_start, vbmeta, with_footer)
+                     chain_descriptor, descriptor, legacy_image, property_descriptor, super_geometry,
+                     super_metadata, super_start, vbmeta, with_footer)
 
 folder = Path(sys.argv[1])
 
@@ -33,6 +33,9 @@ save("vbmeta-footer", with_footer(tree.image, vbmeta(listed, keys[2048])))
 save("vbmeta-overlong-name", vbmeta([tree.descriptor[:104] + b"\xff" * 4 + tree.descriptor[108:]]))
 save("vbmeta-cut-descriptor", vbmeta([tree.descriptor[:-8]]))
 save("vbmeta-location-0", vbmeta([chain_descriptor("boot", 0, keys[2048])]))
+for name, size in ("largest", 65536), ("too-large", 65536 + 64):
+    blob = vbmeta([descriptor(3, bytes(size - 256 - 16))])
+    save(f"vbmeta-{name}", with_footer(blob, blob))
 
 save("verity_key", keys[2048].legacy_public())
 save("legacy-sha1", legacy_image("system", data, keys[2048], "sha1"))
@@ -52,3 +55,11 @@ save_super("no-device", {}, devices={})
 save_super("too-new-attribute", {"a": (DISABLED, [])}, minor=0)
 save_super("path-as-name", {}, devices={"../sda": 1 << 20})
 save_super("too-new", {}, minor=3)
+
+# The first copy is a byte past the limit, and its backup is at it.
+limit, room = 16 << 20, 17 << 20
+with open(folder / "super-largest", "wb") as file:
+    start = file.write(super_geometry(room, 1))
+    for index, size in enumerate((limit + 1, limit)):
+        file.seek(start + index * room)
+        file.write(super_metadata({}, {"super": 1 << 30}, total_size=size, first_sector=1 << 20))

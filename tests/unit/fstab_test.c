@@ -108,6 +108,26 @@ static void bad_files_are_rejected(void **state)
 		buffer_add_text(&text, "a /a ext4 ro wait\n");
 	assert_int_equal(parse(text.data), -E2BIG);
 	assert_problem(RULE_limit, MAX_FSTAB_ENTRIES + 1, "1024 entries");
+	assert_int_equal(fstab.count, 1024);
+}
+
+static void lines_have_limits(void **state)
+{
+	(void)state;
+	char text[3 * 4096];
+	int digits = 4095 - (int)strlen(" /a ext4 ro wait");
+	FORMAT(text, "%0*d /a ext4 ro wait\n%0*d /a ext4 ro wait\nb /b ext4 ro wait", digits, 0,
+	       digits + 1, 0);
+	assert_int_equal(parse(text), -E2BIG);
+	assert_problem(RULE_limit, 2, "4095 bytes");
+	assert_int_equal(fstab.count, 1);
+
+	assert_int_equal(parse("a /a f2fs rw device=exp:1,device=exp:2,device=exp:3,device=exp:4,"
+			       "device=exp:5,device=exp:6,device=exp:7,device=exp:8"),
+			 0);
+	assert_problem(RULE_fstab_flag, 1, "at most 7");
+	assert_int_equal(fstab.entries[0].extra_device_count, 7);
+	assert_string_equal(fstab.entries[0].extra_devices[6].path, "7");
 }
 
 static void default_file(void **state)
@@ -261,6 +281,7 @@ int main(void)
 		FAKE_ROOT_TEST(fields_and_flags),
 		FAKE_ROOT_TEST(bad_flags_only_warn),
 		FAKE_ROOT_TEST(bad_files_are_rejected),
+		FAKE_ROOT_TEST(lines_have_limits),
 		FAKE_ROOT_TEST(default_file),
 		FAKE_ROOT_TEST(slots_and_skips),
 		FAKE_ROOT_TEST(device_tree),

@@ -79,6 +79,16 @@ static void super_refusals(void **state)
 	}
 }
 
+static void super_has_a_limit(void **state)
+{
+	(void)state;
+	_cleanup_close_ int fd = open_sample("super-largest");
+	_cleanup_(super_free) struct super super = {};
+	assert_int_equal(super_read(fd, 0, &super, &error), 0);
+	assert_true(super.is_from_backup);
+	assert_string_equal(error.text, "the tables are too large");
+}
+
 static void damage_both_copies(int fd, off_t primary, off_t backup, off_t size)
 {
 	for (off_t i = 0; i < size; i++) {
@@ -149,6 +159,10 @@ static void vbmeta_refusals(void **state)
 		{ "vbmeta-footer", "no vbmeta", VBMETA_AT_START },
 		{ "vbmeta-overlong-name", "descriptor at 0", VBMETA_AT_START },
 		{ "vbmeta-cut-descriptor", "descriptor at 0", VBMETA_AT_START },
+		{ "vbmeta-largest", "not signed", VBMETA_AT_START },
+		{ "vbmeta-largest", "not signed", VBMETA_BY_FOOTER },
+		{ "vbmeta-too-large", "limit of 64 KiB", VBMETA_AT_START },
+		{ "vbmeta-too-large", "limit of 64 KiB", VBMETA_BY_FOOTER },
 		{ "vbmeta-location-0", "descriptor at 0", VBMETA_AT_START },
 	};
 	FOR_EACH(each, cases) {
@@ -176,6 +190,15 @@ static void descriptors(void **state)
 	assert_int_equal(table.sectors, 24);
 	assert_non_null(after_prefix(table.parameters, "1 D D 4096 4096 3 3 sha256 "));
 	assert_true(ends_with(table.parameters, " -"));
+
+	const uint8_t salt[257] = {};
+	found.hashtree.salt = (struct bytes){ salt, 256 };
+	assert_int_equal(verity_table_from_hashtree(&found.hashtree, "D", &table, &error), 0);
+	assert_int_equal(strlen(strrchr(table.parameters, ' ') + 1), 512);
+	found.hashtree.salt.size++;
+	assert_refused(verity_table_from_hashtree(&found.hashtree, "D", &table, &error),
+		       "limit of 256 bytes");
+
 	strcpy(found.hashtree.algorithm, "sha256 00 - 1");
 	assert_refused(verity_table_from_hashtree(&found.hashtree, "D", &table, &error),
 		       "impossible");
@@ -227,6 +250,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(super_tables),
 		cmocka_unit_test(super_refusals),
+		cmocka_unit_test(super_has_a_limit),
 		cmocka_unit_test(super_notices_every_byte),
 		cmocka_unit_test(every_algorithm_notices_changed_bytes),
 		cmocka_unit_test(vbmeta_refusals),
