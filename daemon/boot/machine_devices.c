@@ -61,7 +61,7 @@ static void follow_scripts(bool from_now)
 		device_triggers_review(NULL);
 	else
 		device_triggers_watch_folders();
-	keychords_follow(engine.config, on_chord);
+	keychords_follow(engine.config, from_now, on_chord);
 }
 
 void devices_follow_scripts(void)

@@ -9,43 +9,53 @@
 
 #define MAX_DEPTH 64
 
-/* One for the whole walk, so that the stack stays small. */
-struct walk {
+struct scan {
 	const struct device_config *config;
 	bool is_repeat;
-	struct uevent event;
-	char folder[PATH_MAX];
 };
 
-static void visit_device(struct walk *walk)
+static void visit_device(const char *folder, void *context)
 {
-	struct uevent *event = &walk->event;
-	if (uevent_read(walk->folder, event) < 0)
+	const struct scan *scan = context;
+	struct uevent event;
+	if (uevent_read(folder, &event) < 0)
 		return;
-	event->is_repeat = walk->is_repeat;
+	event.is_repeat = scan->is_repeat;
 	_cleanup_(node_free) struct node node = {};
-	handle_device(walk->config, event, &node);
+	handle_device(scan->config, &event, &node);
 
 	char file[PATH_MAX];
-	bool lacks_driver = walk->config->loads_modules && *event->modalias && !*event->driver;
-	if ((lacks_driver || streq(event->subsystem, "firmware")) &&
-	    FORMAT(file, "%s/uevent", walk->folder) >= 0)
+	bool lacks_driver = scan->config->loads_modules && *event.modalias && !*event.driver;
+	if ((lacks_driver || streq(event.subsystem, "firmware")) &&
+	    FORMAT(file, "%s/uevent", folder) >= 0)
 		write_value(file, "add\n");
 }
 
-static void walk_below(struct walk *walk, int depth)
+/* One path for the whole walk, so that the stack stays small. */
+static void walk_below(char path[PATH_MAX], int depth, folder_visitor *visit, void *context)
 {
-	_cleanup_closedir_ DIR *folder = open_folder_at(AT_FDCWD, walk->folder);
-	if (!folder || depth == MAX_DEPTH)
+	_cleanup_closedir_ DIR *folder = open_folder_at(AT_FDCWD, path);
+	if (!folder)
 		return;
-	size_t length = strlen(walk->folder);
+	size_t length = strlen(path);
 	FOR_EACH_ENTRY(entry, folder) {
-		if (entry->d_type != DT_DIR || entry->d_name[0] == '.' ||
-		    format_into(walk->folder + length, PATH_MAX - length, "/%s", entry->d_name) < 0)
+		if (entry_type(folder, entry) != DT_DIR || entry->d_name[0] == '.' ||
+		    format_into(path + length, PATH_MAX - length, "/%s", entry->d_name) < 0)
 			continue;
-		visit_device(walk);
-		walk_below(walk, depth + 1);
+		if (depth == MAX_DEPTH) {
+			log_warning("a folder lies past the limit of %d deep: %s", MAX_DEPTH, path);
+			return;
+		}
+		visit(path, context);
+		walk_below(path, depth + 1, visit, context);
 	}
+}
+
+void walk_folders(const char *top, folder_visitor *visit, void *context)
+{
+	char path[PATH_MAX];
+	if (FORMAT(path, "%s", top) >= 0)
+		walk_below(path, 0, visit, context);
 }
 
 static bool relabel(const char *path, unsigned flags)
@@ -82,7 +92,7 @@ void coldboot(const struct device_config *config, bool is_repeat)
 {
 	if (is_repeat)
 		remove_stale_block_nodes();
-	walk_below(&(struct walk){ config, is_repeat, .folder = "/sys/devices" }, 0);
+	walk_folders("/sys/devices", visit_device, &(struct scan){ config, is_repeat });
 
 	if (label_enabled() && config->restores_in_parallel)
 		relabel_in_parallel(&config->restorecon_folders);

@@ -10,5 +10,9 @@
  */
 void coldboot(const struct device_config *config, bool is_repeat);
 
+typedef void folder_visitor(const char *path, void *context);
+/* Visits the folders below `top`, each before those in it. No link is followed. */
+void walk_folders(const char *top, folder_visitor *visit, void *context);
+
 /* Labels these folders in /sys, and all below them. */
 void relabel_devices(const struct strings *folders);

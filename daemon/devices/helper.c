@@ -41,8 +41,9 @@ static bool collect(struct pollfd streams[2], struct buffer *texts[2], nsec_t de
 			ssize_t size = read(streams[i].fd, chunk, sizeof(chunk));
 			if (size <= 0)
 				streams[i].fd = -1;
-			else if (texts[i]->size < MAX_HELPER_OUTPUT)
-				buffer_add(texts[i], chunk, size);
+			else
+				buffer_add(texts[i], chunk,
+					   MIN((size_t)size, MAX_HELPER_OUTPUT - texts[i]->size));
 		}
 	}
 	return true;

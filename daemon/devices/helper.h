@@ -9,7 +9,7 @@
 #define HELPER_PATIENCE (10 * SECOND)
 #define MAX_HELPER_OUTPUT (64 * KiB)
 
-/* Blocks. Appends what the program prints, and logs what it says on stderr. It must exit with 0. */
+/* Blocks. Fills `answer` with its output, and logs its stderr. The program must exit with 0. */
 int ask_helper(char *const *argv, uid_t uid, gid_t gid, struct buffer *answer, struct error *error);
 /* Appends the words that white space delimits. */
 int split_words(const char *text, struct strings *words);

@@ -208,7 +208,8 @@ static void add_chord(const struct spec *spec)
 	add_keys(&input.wanted, &keys);
 }
 
-void keychords_follow(const struct config *config, void (*pressed)(const char *service))
+void keychords_follow(const struct config *config, bool from_now,
+		      void (*pressed)(const char *service))
 {
 	struct key_set wanted_before = input.wanted;
 	bool is_first = input.chord_count == 0;
@@ -223,7 +224,7 @@ void keychords_follow(const struct config *config, void (*pressed)(const char *s
 	if (memcmp(&wanted_before, &input.wanted, sizeof(wanted_before)) != 0)
 		sweep_keyboards();
 	if (input.chord_count > 0)
-		look_for_keyboards(is_first);
+		look_for_keyboards(is_first && !from_now);
 	else
 		watch_close(&input.folder);
 }

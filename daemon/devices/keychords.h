@@ -3,5 +3,9 @@
 
 #include "rc/config.h"
 
-/* Listens for the chords of `config`, in place of any before. With none, nothing is opened. */
-void keychords_follow(const struct config *config, void (*pressed)(const char *service));
+/*
+ * Listens for the chords of `config`, in place of any before. With none, nothing is opened. With
+ * `from_now`, one that is held already does not count as pressed.
+ */
+void keychords_follow(const struct config *config, bool from_now,
+		      void (*pressed)(const char *service));

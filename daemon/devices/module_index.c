@@ -145,12 +145,7 @@ void module_index_read(struct module_index *index, const char *folder, struct pr
 
 void module_index_free(struct module_index *index)
 {
-	struct module *module = index->modules;
-	HASH_CLEAR(hh, index->modules);
-	for (struct module *next; module; module = next) {
-		next = module->hh.next;
-		free(module);
-	}
+	HASH_FREE_ALL(index->modules);
 	free(index->aliases);
 	strings_free(&index->texts);
 	*index = (struct module_index){};

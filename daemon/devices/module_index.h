@@ -12,7 +12,7 @@ struct module {
 	/* Words with spaces between them, or NULL. */
 	const char *dependencies, *soft_dependencies, *options;
 	const char *options_command; /* USER PROGRAM ARGUMENT... */
-	bool is_blocked, is_loading, is_loaded;
+	bool is_blocked, is_loading, is_loaded, was_tried;
 	UT_hash_handle hh;
 	char name[];
 };

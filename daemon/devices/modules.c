@@ -153,7 +153,10 @@ static int load_one(struct load *load, struct module *module, struct error *erro
 	load->depth++;
 	int result = load_dependencies(load, module, error);
 	if (result == 0 && !module->is_blocked) {
-		load_soft_dependencies(load, module, "pre:");
+		/* Only once, or modules that fail would try each other in every order. */
+		if (!module->was_tried)
+			load_soft_dependencies(load, module, "pre:");
+		module->was_tried = true;
 		result = insert(load, module, error);
 		module->is_loaded = result == 0;
 	}

@@ -103,12 +103,7 @@ void device_triggers_follow(const struct config *config, bool from_now,
 		follow(path, known ? known->inode : from_now ? inode_of(path) : 0);
 	}
 
-	struct followed *old = before;
-	HASH_CLEAR(hh, before);
-	for (struct followed *next; old; old = next) {
-		next = old->hh.next;
-		free(old);
-	}
+	HASH_FREE_ALL(before);
 	if (triggers.watches_folders)
 		device_triggers_watch_folders();
 }

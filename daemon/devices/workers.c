@@ -5,6 +5,7 @@
 #include "base/log.h"
 
 #define MAX_PROCESSES 32
+#define RETRY_DELAY SECOND
 
 static struct log_limit complaints;
 
@@ -20,8 +21,14 @@ static void on_worker_changed(struct child *worker, pid_t pid, int status)
 		batch->emptied();
 }
 
+static void on_retry(struct timer *timer)
+{
+	batch_flush(container_of(timer, struct batch, retry));
+}
+
 void batch_flush(struct batch *batch)
 {
+	timer_stop(&batch->retry);
 	if (batch->waiting.count == 0)
 		return;
 	pid_t pid = fork_worker(batch->name, -1);
@@ -32,6 +39,7 @@ void batch_flush(struct batch *batch)
 	if (pid < 0) {
 		log_limited(&complaints, LOG_ERR, "cannot start the %s worker yet: %s", batch->name,
 			    strerror(-pid));
+		timer_start(&batch->retry, now() + RETRY_DELAY, on_retry);
 		return;
 	}
 	child_watch(&batch->worker, pid, on_worker_changed);

@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 #include "base/children.h"
+#include "base/loop.h"
 
 #define MAX_BATCH 65536
 
@@ -13,6 +14,7 @@ struct batch {
 	void (*emptied)(void);                     /* May be NULL. */
 	struct strings waiting;
 	struct child worker;
+	struct timer retry; /* Runs while no worker can be made. */
 };
 
 void batch_add(struct batch *batch, const char *item);
@@ -21,7 +23,7 @@ void batch_flush(struct batch *batch);
 
 static inline bool batch_is_busy(const struct batch *batch)
 {
-	return batch->worker.pid > 0;
+	return batch->worker.pid > 0 || timer_is_running(&batch->retry);
 }
 
 /* Blocks while one process for each CPU does its share of `items`. False if any `work` was. */

@@ -54,11 +54,55 @@ static void loading_says_what_is_missing(void **state)
 	assert_non_null(strstr(error.text, "/absent/y.ko"));
 }
 
+/* Each of m1 to m64 needs the next. A soft dependency is named twice. */
+static int load_chain(const char *name, bool is_soft, struct error *error)
+{
+	_cleanup_(buffer_free) struct buffer hard = {}, soft = {};
+	for (int i = 1; i < 65; i++) {
+		buffer_printf(&hard, "m%d.ko:", i);
+		if (is_soft)
+			buffer_printf(&soft, "softdep m%d pre: m%d m%d\n", i, i + 1, i + 1);
+		else
+			buffer_printf(&hard, " m%d.ko", i + 1);
+		buffer_add_text(&hard, "\n");
+	}
+	buffer_add_text(&hard, "m65.ko:\n");
+	put_file("/absent/modules.dep", hard.data);
+	put_file("/absent/modules.softdep", buffer_text(&soft));
+
+	_cleanup_(module_index_free) struct module_index index = {};
+	module_index_read(&index, "/absent", &(struct problems){});
+	return module_load(&index, name, error);
+}
+
+static void dependencies_have_a_depth(void **state)
+{
+	(void)state;
+	struct error error;
+	assert_int_equal(load_chain("m2", false, &error), -ENOPKG);
+	assert_non_null(strstr(error.text, "/absent/m65.ko"));
+	assert_int_equal(load_chain("m1", false, &error), -ELOOP);
+	assert_non_null(strstr(error.text, "past the limit of 64"));
+}
+
+/* There are 2^63 ways down this chain. */
+static void soft_dependencies_that_fail_come_to_an_end(void **state)
+{
+	(void)state;
+	struct error error;
+	alarm(60);
+	assert_int_equal(load_chain("m1", true, &error), -ENOPKG);
+	alarm(0);
+	assert_non_null(strstr(error.text, "/absent/m1.ko"));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		FAKE_ROOT_TEST(files_are_read_as_people_save_them),
 		FAKE_ROOT_TEST(loading_says_what_is_missing),
+		FAKE_ROOT_TEST(dependencies_have_a_depth),
+		FAKE_ROOT_TEST(soft_dependencies_that_fail_come_to_an_end),
 	};
 	cmocka_set_message_output(CM_OUTPUT_TAP);
 	return cmocka_run_group_tests(tests, NULL, NULL);

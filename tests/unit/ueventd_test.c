@@ -144,11 +144,33 @@ static void rules_have_a_limit(void **state)
 {
 	(void)state;
 	_cleanup_(buffer_free) struct buffer text = {};
-	for (int i = 0; i <= MAX_DEVICE_RULES; i++)
+	for (int i = 0; i < 16382; i++)
 		buffer_printf(&text, "/dev/n%d 0600 0 0\n", i);
+	for (int i = 0; i < 2; i++)
+		buffer_printf(&text, "subsystem s%d\nexternal_firmware_handler /%d 0 /a\n", i, i);
+	buffer_add_text(&text, "/dev/last 0600 0 0\n");
 	parse(text.data);
-	assert_int_equal(config.permission_count, MAX_DEVICE_RULES);
+	assert_int_equal(config.permission_count, 16382);
+	assert_true(config.section_count == 1 && config.handler_count == 1);
+	assert_int_equal(problems.count, 3);
+	assert_non_null(strstr(problems.items[0].text, "the limit is 16384"));
+}
+
+static void files_have_a_limit(void **state)
+{
+	(void)state;
+	put_file("/ueventd.rc", "import /2.rc\n");
+	for (int i = 2; i <= 257; i++) {
+		char path[32], text[64];
+		FORMAT(path, "/%d.rc", i);
+		FORMAT(text, "/dev/n%d 0600 0 0\nimport /%d.rc\n", i, i + 1);
+		put_file(path, text);
+	}
+	load();
+	assert_int_equal(mode_of("/dev/n256", NULL), 0600);
+	assert_int_equal(mode_of("/dev/n257", NULL), -1);
 	assert_int_equal(problems.count, 1);
+	assert_string_equal(problems.items[0].text, "cannot read /257.rc: the limit is 256 files");
 }
 
 static void imports_come_after_their_file(void **state)
@@ -188,6 +210,7 @@ int main(void)
 		FAKE_ROOT_TEST(the_first_section_and_handler_win),
 		FAKE_ROOT_TEST(a_spoiled_header_costs_its_section),
 		FAKE_ROOT_TEST(rules_have_a_limit),
+		FAKE_ROOT_TEST(files_have_a_limit),
 		FAKE_ROOT_TEST(imports_come_after_their_file),
 		FAKE_ROOT_TEST(new_devices_have_no_legacy_files),
 	};
