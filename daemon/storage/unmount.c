@@ -46,7 +46,9 @@ static int make_read_only(const struct mount_record *record)
 static size_t sweep(bool is_last_resort)
 {
 	_cleanup_(mount_table_free) struct mount_table table = {};
+	struct stat root = {};
 	size_t left = 0;
+	best_effort(stat("/", &root));
 	mount_table_read(&table);
 	for (size_t i = table.count; i-- > 0;) {
 		const struct mount_record *mount = &table.items[i];
@@ -54,7 +56,8 @@ static size_t sweep(bool is_last_resort)
 			continue;
 		int result = is_writable_disk(mount) ? make_read_only(mount) : 0;
 		/* A writer in another namespace would let it go from this table, still writable. */
-		if (!is_needed(mount) && result != -EBUSY)
+		bool must_stay_in_sight = result == -EBUSY && mount->device != root.st_dev;
+		if (!is_needed(mount) && !must_stay_in_sight)
 			best_effort(umount2(mount->target,
 					    UMOUNT_NOFOLLOW | (is_last_resort ? MNT_FORCE : 0)));
 		left += result < 0;
