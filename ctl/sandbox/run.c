@@ -2,6 +2,7 @@
 #include "ctl/sandbox/sandbox.h"
 
 #include <grp.h>
+#include <linux/keyctl.h>
 #include <sched.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
@@ -61,7 +62,10 @@ static int lock_mounts(struct error *error)
 	return result < 0 ? fail(error, result, "cannot lock the sandbox's mounts") : 0;
 }
 
-/* Root builds first, while it can still read everything. Anyone else can mount only afterwards. */
+/*
+ * Root builds first, while it can still read everything. Anyone else can mount only afterwards.
+ * There is no cgroup namespace: its owner could mount the caller's own group, and change it.
+ */
 static int leave_host(const struct sandbox *sandbox, int parent, struct error *error)
 {
 	bool is_for_root = sandbox->ids.kind == MAP_FOR_ROOT;
@@ -71,7 +75,7 @@ static int leave_host(const struct sandbox *sandbox, int parent, struct error *e
 		result = is_for_root ? enter_user_namespace(parent, error) : lock_mounts(error);
 	return result
 		       ?: enter_namespaces(CLONE_NEWNS | CLONE_NEWPID | CLONE_NEWIPC |
-						   CLONE_NEWUTS | CLONE_NEWCGROUP |
+						   CLONE_NEWUTS |
 						   (sandbox->shares_network ? 0 : CLONE_NEWNET),
 					   error);
 }
@@ -85,6 +89,9 @@ static _Noreturn void run_inside(const struct sandbox *sandbox, int parent)
 	umask(0);
 	if (leave_host(sandbox, parent, &error) < 0)
 		_exit(complain(OUTCOME_FAILED, "%s", error.text));
+
+	/* A kernel or a container without keyrings has none to protect. */
+	syscall(SYS_keyctl, KEYCTL_JOIN_SESSION_KEYRING, NULL);
 
 	/* Set only now, since a change of ids clears it. The parent may have gone before that. */
 	prctl(PR_SET_PDEATHSIG, SIGKILL);

@@ -193,6 +193,8 @@ static void await_end(struct session *session, const pid_t *pid)
 static int run_command(struct session *session, const char *callers_folder)
 {
 	session->terminal = terminal_open();
+	/* Until the command is executed, its /proc/PID/exe leads to the host's own initctl. */
+	prctl(PR_SET_DUMPABLE, 0);
 	session->command = fork();
 	if (session->command == 0)
 		become_command(session, callers_folder);

@@ -2,9 +2,11 @@
 
 #include <fcntl.h>
 #include <grp.h>
+#include <linux/keyctl.h>
 #include <signal.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 
 /* as UID[:GID] COMMAND... */
 int probe_as(char **argv)
@@ -59,6 +61,17 @@ int probe_starve(char **argv)
 	return prlimit(1, RLIMIT_NOFILE, &files, NULL) < 0;
 }
 
+/* keyring [COMMAND...]: prints the id of its session keyring, which the command inherits. */
+int probe_keyring(char **argv)
+{
+	long id = syscall(SYS_keyctl, KEYCTL_GET_KEYRING_ID, KEY_SPEC_SESSION_KEYRING, true);
+	REQUIRE(id > 0 && printf("%ld\n", id) > 0 && fflush(stdout) == 0);
+	if (!argv[0])
+		return 0;
+	execvp(argv[0], argv);
+	err(127, "%s", argv[0]);
+}
+
 int main(int argc, char **argv)
 {
 	static const struct {
@@ -75,7 +88,7 @@ int main(int argc, char **argv)
 		{ "repeat", probe_repeat, 3 },   { "count", probe_count, 2 },
 		{ "tear", probe_tear, 1 },       { "starve", probe_starve, 1 },
 		{ "model", probe_model, 2 },     { "alone", probe_alone, 1 },
-		{ "tell", probe_tell, 2 },
+		{ "tell", probe_tell, 2 },       { "keyring", probe_keyring, 0 },
 	};
 	FOR_EACH(command, commands)
 		if (argc >= 2 + command->words && strcmp(argv[1], command->name) == 0)
