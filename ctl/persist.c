@@ -18,11 +18,11 @@ static int fetch_saved(struct records *records)
 	return ask_init(REQUEST(PERSIST_LIST), 0, add_record, records);
 }
 
-static int read_whole(const char *path, struct buffer *contents)
+static int read_whole(const char *path, size_t limit, struct buffer *contents)
 {
 	_cleanup_close_ int fd =
 		streq(path, "-") ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
-	int result = fd < 0 ? -errno : read_all(fd, MAX_STORE_BYTES, contents);
+	int result = fd < 0 ? -errno : read_all(fd, limit, contents);
 	return result < 0 ? complain(OUTCOME_FAILED, "cannot read %s: %s", path, strerror(-result))
 			  : 0;
 }
@@ -30,7 +30,7 @@ static int read_whole(const char *path, struct buffer *contents)
 static int read_message(const char *path, struct records *records)
 {
 	_cleanup_(buffer_free) struct buffer message = {};
-	int outcome = read_whole(path, &message);
+	int outcome = read_whole(path, MAX_STORE_FILE, &message);
 	if (outcome == 0 && records_decode(records, message.data, message.size, true) < 0)
 		return complain(OUTCOME_FAILED,
 				"%s is not a PersistentProperties message of persist.* values",
@@ -100,7 +100,7 @@ int command_persist_export(const struct invocation *invocation)
 int command_persist_import(const struct invocation *invocation)
 {
 	_cleanup_(buffer_free) struct buffer message = {};
-	return read_whole(word_at(invocation, 0), &message)
+	return read_whole(word_at(invocation, 0), MAX_STORE_BYTES, &message)
 		       ?: ask_init(REQUEST(PERSIST_IMPORT, .has_data = true,
 					   .data = { message.size, (uint8_t *)message.data }),
 				   0, NULL, NULL);

@@ -128,6 +128,8 @@ static const char *find_obstacle(void)
 		return "a service is stuck before its exec";
 	if (!persist_settle())
 		return "the persistent store is busy";
+	if (is_relabelling())
+		return "a tree is being relabelled";
 	if (count_holding_runners() > (engine.runner.hold != HOLD_NONE))
 		return "a command of `initctl do` or `onrestart` is still running";
 	if (engine.runner.hold == HOLD_COMPLETION || runner_is_released(&engine.runner))

@@ -7,7 +7,6 @@
 #include "control/subscribers.h"
 #include "props/persist.h"
 #include "props/properties.h"
-#include "props/store.h"
 #include "services/supervisor.h"
 
 static int check_may_control(const struct client *client, const char *verb, const char *target,
@@ -61,6 +60,9 @@ int handle_set(struct client *client, const Control__Request *request, struct er
 	client->completion.done = on_saved;
 	int result = property_request(&requester, request->name, request->value ?: "",
 				      &client->completion, error);
+	/* The full reason quotes the value. */
+	if (result == -EROFS && !may_read(&requester, request->name))
+		refuse(error, result, "ro.* is set only once");
 	return result < 0 ? wrap(error, result, "cannot set %.200s", request->name)
 			  : later_if_pending(result);
 }
@@ -109,9 +111,6 @@ int handle_persist_forget(struct client *client, const Control__Request *request
 static int check_import(const struct records *records, const struct requester *requester,
 			struct error *error)
 {
-	if (persist_records()->bytes + records->bytes > MAX_STORE_BYTES)
-		return refuse(error, -EDQUOT, "the store would grow past %zu MiB",
-			      MAX_STORE_BYTES / MiB);
 	FOR_EACH_RECORD(record, records) {
 		int result = check_may_set(requester, record->name, record->value, error)
 				     ?: property_check(record->name, record->value,
@@ -123,7 +122,6 @@ static int check_import(const struct records *records, const struct requester *r
 	return 0;
 }
 
-/* They all go to the disk in one batch, so the last one's result is that of all. */
 int handle_persist_import(struct client *client, const Control__Request *request,
 			  struct error *error)
 {
@@ -137,13 +135,8 @@ int handle_persist_import(struct client *client, const Control__Request *request
 			    : check_store_is_loaded(error) ?: check_import(&records, &requester, error);
 
 	client->completion.done = on_saved;
-	bool is_pending = false;
-	for (struct record *each = records.first; each && result >= 0; each = each->hh.next) {
-		result = persist_set(each->name, each->value, requester.cause,
-				     each->hh.next ? NULL : &client->completion, error);
-		is_pending = result == REQUEST_PENDING;
-	}
-	return is_pending ? ANSWER_LATER : result;
+	return later_if_pending(
+		result ?: persist_set_all(&records, requester.cause, &client->completion, error));
 }
 
 int handle_skip(struct client *client, const Control__Request *request, struct error *error)

@@ -2,16 +2,14 @@
 
 #include <sys/statvfs.h>
 
-#include "base/channel.h"
-#include "base/children.h"
 #include "base/files.h"
 #include "base/host.h"
 #include "base/log.h"
-#include "base/root.h"
+#include "base/loop.h"
 #include "base/text.h"
 #include "props/properties.h"
 #include "props/quota.h"
-#include "props/store_worker.h"
+#include "props/store_link.h"
 
 #define CHECKPOINT_DELAY (500 * MILLISECOND)
 #define RETRY_DELAY SECOND
@@ -28,12 +26,11 @@ struct job {
 
 static struct {
 	struct records records; /* As they are on disk. */
-	bool is_loaded, is_behind, is_answering;
+	bool is_loaded, is_behind;
 	STAILQ_HEAD(, job) jobs;
 	size_t waiting, waiting_bytes;
 
 	/* The worker lives only until the store is at rest. */
-	struct channel channel;
 	enum store_request asked; /* 0 if it is idle. */
 	size_t jobs_asked;
 	struct timer timer;
@@ -49,13 +46,6 @@ const char *persist_folder(void)
 	return folder ?: "/data/property";
 }
 
-static void stop_worker(void)
-{
-	int fd = watch_fd(&persist.channel.reader);
-	channel_stop(&persist.channel);
-	close_fd(&fd);
-}
-
 static size_t size_of(const char *name, const char *value)
 {
 	return strlen(name) + strlen(value ?: "");
@@ -67,8 +57,10 @@ static void finish_job(int result, const struct error *error)
 	STAILQ_REMOVE_HEAD(&persist.jobs, link);
 	persist.waiting--;
 	persist.waiting_bytes -= size_of(job->name, job->value);
-	if (job->completion)
+	if (job->completion) {
+		job->completion->job = NULL;
 		job->completion->done(job->completion, result, error);
+	}
 }
 
 static void finish_changes(int result, const struct error *cause)
@@ -112,14 +104,15 @@ static void on_retry(struct timer *timer)
 }
 
 /* False if the load should be tried again, because going on without it would lose values. */
-static bool finish_load(int result, struct error *error, const char *values, size_t size)
+static bool finish_load(struct store_answer *answer)
 {
 	struct records loaded = {};
-	if (result == 0 && records_decode(&loaded, values, size, false) < 0)
-		result = fail_memory(error);
+	int result = answer->result;
+	if (result == 0 && records_decode(&loaded, answer->values, answer->size, false) < 0)
+		result = fail_memory(&answer->error);
 	if (result < 0) {
 		records_free(&loaded);
-		log_error("%s", error->text);
+		log_error("%s", answer->error.text);
 	}
 	if (result < 0 && result != -ENOTDIR && result != -EPERM && result != -EACCES)
 		return false;
@@ -127,30 +120,8 @@ static bool finish_load(int result, struct error *error, const char *values, siz
 	records_free(&persist.records);
 	persist.records = loaded;
 	apply_loaded();
-	finish_job(0, error);
+	finish_job(0, &answer->error);
 	return true;
-}
-
-static void answer(int result, struct error *error, const char *values, size_t size)
-{
-	enum store_request asked = persist.asked;
-	bool should_retry = false;
-	persist.is_answering = true;
-	if (asked == STORE_COMMIT)
-		finish_changes(result, error);
-	else if (asked == STORE_LOAD)
-		should_retry = !finish_load(result, error, values, size);
-	else if (asked == STORE_CHECKPOINT && result < 0)
-		log_error("%s; the values are safe in " JOURNAL_FILE, error->text);
-	persist.is_answering = false;
-
-	persist.asked = 0;
-	persist.is_behind = asked == STORE_COMMIT ? persist.is_behind || result == 0
-						  : persist.is_behind && !asked;
-	if (should_retry) {
-		stop_worker();
-		timer_start(&persist.timer, now() + RETRY_DELAY, on_retry);
-	}
 }
 
 static void on_rest(struct timer *timer);
@@ -164,76 +135,40 @@ static void go_on(void)
 	else if (persist.is_behind)
 		timer_start(&persist.timer, now() + CHECKPOINT_DELAY, on_rest);
 	else
-		stop_worker();
+		store_dismiss();
 }
 
-static bool on_reply(struct channel *channel, const char *frame, size_t size)
+static void on_answer(struct store_answer *answer)
 {
-	struct store_reply reply;
-	memcpy(&reply, frame, sizeof(reply));
-	char *text = (char *)frame + sizeof(reply);
-	const char *values = text + strlen(text) + 1;
-
-	struct error error;
-	refuse(&error, 0, "%s", text);
-	struct lines notes = { .rest = reply.result == 0 ? text : NULL };
-	for (const char *note; (note = next_line(&notes));)
-		log_warning("%s", note);
-
-	answer(reply.result, &error, values, frame + size - values);
-	/* One request is out at a time, so nothing follows this frame. */
-	buffer_free(&channel->input);
+	if (persist.asked == STORE_COMMIT) {
+		finish_changes(answer->result, &answer->error);
+		/* A lost worker may have written what is now refused, so a checkpoint follows. */
+		persist.is_behind |= answer->result == 0 || answer->is_lost;
+	} else if (persist.asked) {
+		if (persist.asked == STORE_LOAD && !finish_load(answer)) {
+			store_dismiss();
+			timer_start(&persist.timer, now() + RETRY_DELAY, on_retry);
+		}
+		if (persist.asked == STORE_CHECKPOINT && answer->result < 0)
+			log_error("%s; the values are safe in " JOURNAL_FILE, answer->error.text);
+		persist.is_behind = false;
+	}
+	persist.asked = 0;
 	go_on();
-	return false;
-}
-
-static void on_worker_lost(struct channel *channel, int code)
-{
-	(void)channel;
-	struct error error;
-	stop_worker();
-	/* It may have written what is now refused, so a checkpoint must follow. */
-	persist.is_behind |= persist.asked == STORE_COMMIT;
-	answer(fail(&error, code, "the store's worker failed"), &error, NULL, 0);
-	go_on();
-}
-
-static int start_worker(void)
-{
-	if (watch_fd(&persist.channel.reader) >= 0)
-		return 0;
-	_cleanup_close_ int fd = -1;
-	pid_t pid = fork_connected_worker("init:persist", SOCK_STREAM, &fd);
-	if (pid == 0)
-		store_worker_main(fd, persist_folder(), persist.records);
-
-	persist.channel = (struct channel){ on_reply, on_worker_lost, MAX_STORE_FRAME };
-	int result = pid < 0 ? pid : channel_start(&persist.channel, fd);
-	if (result == 0)
-		TAKE_FD(fd);
-	return result;
 }
 
 static void ask(enum store_request request, const struct buffer *changes)
 {
 	timer_stop(&persist.timer);
 	persist.asked = request;
-	int result = changes->failed ? -ENOMEM : start_worker();
-	char *frame = result < 0 ? NULL : channel_add_frame(&persist.channel, 1 + changes->size);
-	if (frame) {
-		frame[0] = request;
-		memcpy(frame + 1, buffer_text(changes), changes->size);
-	}
-	result = result ?: channel_flush(&persist.channel);
-	if (result < 0)
-		on_worker_lost(&persist.channel, result);
+	store_ask(request, changes, persist_folder(), &persist.records, on_answer);
 }
 
 /* All the changes that have gathered share one flush. */
 static void advance(void)
 {
 	const struct job *job = STAILQ_FIRST(&persist.jobs);
-	if (!job || persist.asked || persist.is_answering)
+	if (!job || persist.asked)
 		return;
 
 	_cleanup_(buffer_free) struct buffer changes = {};
@@ -270,6 +205,8 @@ static int add_job(const char *name, const char *value, struct cause cause,
 	*job = (struct job){ .completion = completion, .cause = cause };
 	char *end = stpcpy(job->name, name) + 1;
 	job->value = value ? strcpy(end, value) : NULL;
+	if (completion)
+		completion->job = job;
 
 	STAILQ_INSERT_TAIL(&persist.jobs, job, link);
 	persist.waiting++;
@@ -307,35 +244,63 @@ static size_t unprivileged_limit(void)
 	return MIN(MAX_UNPRIVILEGED_STORE, (uint64_t)status.f_blocks * status.f_frsize / 16);
 }
 
-int persist_set(const char *name, const char *value, struct cause cause,
-		struct completion *completion, struct error *error)
+static int check_room(size_t added, struct cause cause, struct error *error)
+{
+	bool is_limited = has_quota(cause);
+	size_t limit = is_limited ? unprivileged_limit() : MAX_STORE_BYTES;
+	size_t used = persist.records.bytes + persist.waiting_bytes + added;
+	/* A saved value may always be changed, so a quota keeps room for each to grow. */
+	if (is_limited)
+		used += (HASH_COUNT(persist.records.first) + persist.waiting + 1) * VALUE_SIZE;
+	if (used > limit)
+		return refuse(error, -EDQUOT,
+			      "the persistent store takes no new names%s past %zu KiB",
+			      is_limited ? " from this uid" : "", limit / KiB);
+	return 0;
+}
+
+static int change(const char *name, const char *value, struct cause cause,
+		  struct completion *completion, struct error *error)
 {
 	const char *saved = records_get(&persist.records, name);
 	if (saved && value && streq(saved, value) && persist.waiting == 0)
 		return property_set(name, value, cause, error);
-
-	if (!saved && value) {
-		bool is_limited = has_quota(cause);
-		size_t limit = is_limited ? unprivileged_limit() : MAX_STORE_BYTES;
-		size_t used = persist.records.bytes + persist.waiting_bytes + size_of(name, value);
-		/* A saved value may always be changed, so a quota keeps room for each to grow. */
-		if (is_limited)
-			used += (HASH_COUNT(persist.records.first) + persist.waiting + 1) *
-				VALUE_SIZE;
-		if (used > limit)
-			return refuse(error, -EDQUOT,
-				      "the persistent store takes no new names%s past %zu KiB",
-				      is_limited ? " from this uid" : "", limit / KiB);
-	}
 	return add_job(name, value, cause, completion, error);
+}
+
+int persist_set(const char *name, const char *value, struct cause cause,
+		struct completion *completion, struct error *error)
+{
+	bool is_new = value && !records_get(&persist.records, name);
+	int result = is_new ? check_room(record_size(name, value), cause, error) : 0;
+	return result ?: change(name, value, cause, completion, error);
+}
+
+/* They all go to the disk in one batch, so the last one's result is that of all. */
+int persist_set_all(const struct records *records, struct cause cause,
+		    struct completion *completion, struct error *error)
+{
+	size_t count = HASH_COUNT(records->first), added = 0;
+	if (persist.waiting + count > MAX_WAITING)
+		return refuse(error, -ENOBUFS,
+			      "%zu changes are waiting for the disk, and %zu more would pass the "
+			      "limit of %d",
+			      persist.waiting, count, MAX_WAITING);
+	FOR_EACH_RECORD(record, records)
+		if (!records_get(&persist.records, record->name))
+			added += record_size(record->name, record->value);
+
+	int result = added > 0 ? check_room(added, cause, error) : 0;
+	for (const struct record *each = records->first; each && result >= 0; each = each->hh.next)
+		result = change(each->name, each->value, cause, each->hh.next ? NULL : completion,
+				error);
+	return result;
 }
 
 void persist_cancel(struct completion *completion)
 {
-	struct job *job;
-	STAILQ_FOREACH(job, &persist.jobs, link)
-		if (job->completion == completion)
-			job->completion = NULL;
+	if (completion->job)
+		TAKE_PTR(completion->job)->completion = NULL;
 }
 
 bool persist_is_loaded(void)

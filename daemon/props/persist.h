@@ -18,6 +18,9 @@ int persist_load(struct completion *completion, struct error *error);
 /* A NULL `value` forgets the saved one, and leaves the property as it is. */
 int persist_set(const char *name, const char *value, struct cause cause,
 		struct completion *completion, struct error *error);
+/* Sets each of them, or none if there is not room for all. */
+int persist_set_all(const struct records *records, struct cause cause,
+		    struct completion *completion, struct error *error);
 
 /* Call before the loop sleeps: hands what has gathered to the worker. */
 void persist_turn(void);

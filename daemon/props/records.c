@@ -15,6 +15,11 @@ bool is_saved_name(const char *name)
 	return after_prefix(name, "persist.") || after_prefix(name, "next_boot.");
 }
 
+size_t record_size(const char *name, const char *value)
+{
+	return strlen(name) + strlen(value) + RECORD_OVERHEAD;
+}
+
 static struct record *find(const struct records *records, const char *name)
 {
 	struct record *record;
@@ -24,7 +29,7 @@ static struct record *find(const struct records *records, const char *name)
 
 static void remove_record(struct records *records, struct record *record)
 {
-	records->bytes -= strlen(record->name) + strlen(record->value) + RECORD_OVERHEAD;
+	records->bytes -= record_size(record->name, record->value);
 	HASH_DEL(records->first, record);
 	free(record->value);
 	free(record);

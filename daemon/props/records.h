@@ -20,6 +20,8 @@ struct records {
 
 /* Whether properties of this name are saved. */
 bool is_saved_name(const char *name);
+/* What a record adds to `bytes`. */
+size_t record_size(const char *name, const char *value);
 
 /* A NULL `value` removes the record. */
 int records_put(struct records *records, const char *name, const char *value);

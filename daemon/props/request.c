@@ -59,6 +59,14 @@ static int relabel_in_background(const char *path, struct cause cause, struct er
 	return 0;
 }
 
+bool is_relabelling(void)
+{
+	FOR_EACH(slot, relabels)
+		if (*slot)
+			return true;
+	return false;
+}
+
 static int request_power(const char *value, struct cause cause, struct error *error)
 {
 	int result = property_check_value("sys.powerctl", value, error);

@@ -9,6 +9,7 @@
 /* Embed one in whatever waits. */
 struct completion {
 	void (*done)(struct completion *completion, int result, const struct error *error);
+	struct job *job; /* The store's, while it waits there. */
 };
 
 /* What lies above this folder. */
@@ -23,3 +24,5 @@ void requests_init(const struct request_hooks *hooks);
 /* Fails as property_set() and check_may_set() do. `completion` may be NULL. */
 int property_request(const struct requester *requester, const char *name, const char *value,
 		     struct completion *completion, struct error *error);
+/* Whether a worker has yet to finish a set of selinux.restorecon_recursive. */
+bool is_relabelling(void);

@@ -71,7 +71,7 @@ int store_read_file(const struct store *store, const char *name, struct store_fi
 	int result = fd < 0 ? fd : stamp_file(fd, &file->stamp, &mode);
 	if (result == -ELOOP || (result == 0 && (!S_ISREG(mode) || distrust_reason(mode))))
 		return -EPERM;
-	result = result ?: read_all(fd, 4 * MAX_STORE_BYTES, &file->contents);
+	result = result ?: read_all(fd, MAX_STORE_FILE, &file->contents);
 	file->stamp.checksum = checksum(file->contents.data, file->contents.size);
 	return result;
 }

@@ -7,6 +7,8 @@
 #define STORE_FILE "persistent_properties"
 #define JOURNAL_FILE STORE_FILE ".journal"
 #define MAX_STORE_BYTES (16 * MiB)
+/* Saved values may grow past that, and the journal holds changes besides. */
+#define MAX_STORE_FILE (4 * MAX_STORE_BYTES)
 
 struct store {
 	const char *path;
