@@ -9,6 +9,7 @@
 
 #define MAX_CONNECTIONS_PER_UID 256
 #define MAX_CONNECTIONS 1024 /* For root, and for all other uids together. */
+#define REQUEST_PATIENCE (5 * SECOND)
 
 /* Embed one in each client. */
 struct connection {

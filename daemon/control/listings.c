@@ -18,7 +18,11 @@ static void send_holds(struct client *client)
 
 	const struct runner *runner = &engine.runner;
 	if (runner->hold != HOLD_NONE) {
-		describe_hold(runner, object, sizeof(object));
+		struct requester requester = client_as_requester(client);
+		if (runner->hold == HOLD_PROPERTY && !may_read(&requester, runner->subject))
+			FORMAT(object, "%s to change", runner->subject);
+		else
+			describe_hold(runner, object, sizeof(object));
 		message.text = (char *)STATEMENT_TEXT(runner->command);
 		message.origin = (char *)CAUSE_TEXT(runner->cause);
 		message.held_for = now() - runner->began;

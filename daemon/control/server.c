@@ -6,7 +6,7 @@
 #include "control/subscribers.h"
 #include "props/persist.h"
 
-#define REQUEST_PATIENCE (5 * SECOND)
+#define DECODING_SLACK (64 * KiB)
 #define ROOT_STREAM_BACKLOG (4 * MiB)
 #define STREAM_BACKLOG (128 * KiB)
 #define UNPRIVILEGED_BACKLOG (32 * MiB) /* Unread replies of all other uids together. */
@@ -26,8 +26,7 @@ struct requester client_as_requester(const struct client *client)
 static void stop_waiting(struct client *client)
 {
 	unsubscribe(client);
-	if (client->completion.done)
-		persist_cancel(&client->completion);
+	persist_cancel(&client->completion);
 	if (client->errand)
 		errand_detach(client->errand);
 	control_hooks->forget(client);
@@ -194,6 +193,34 @@ static int handle(struct client *client, const Control__Request *request, struct
 	return result ?: point->handle(client, request, error);
 }
 
+static void *allocate_within(void *budget, size_t size)
+{
+	ssize_t *left = budget;
+	*left -= size + 2 * sizeof(max_align_t); /* malloc's own share */
+	return *left < 0 ? NULL : malloc(size);
+}
+
+static void release(void *budget, void *object)
+{
+	(void)budget;
+	free(object);
+}
+
+/* A field of two bytes decodes to some fifty, so the size of a frame does not bound its cost. */
+static int decode(struct client *client, const char *frame, size_t size, struct error *error)
+{
+	ssize_t left = client->channel.max_frame + DECODING_SLACK;
+	ProtobufCAllocator allocator = { allocate_within, release, &left };
+	errno = 0;
+	client->request = control__request__unpack(&allocator, size, (const uint8_t *)frame);
+	if (client->request)
+		return 0;
+	if (left < 0)
+		return refuse(error, -EMSGSIZE, "the request has too many fields");
+	return errno == ENOMEM ? fail_memory(error)
+			       : refuse(error, -EBADMSG, "the request is malformed");
+}
+
 static bool on_request(struct channel *channel, const char *frame, size_t size)
 {
 	struct client *client = container_of(channel, struct client, channel);
@@ -205,11 +232,7 @@ static bool on_request(struct channel *channel, const char *frame, size_t size)
 	client->connection.is_idle = false;
 
 	struct error error;
-	errno = 0;
-	client->request = control__request__unpack(NULL, size, (const uint8_t *)frame);
-	int result = client->request   ? handle(client, client->request, &error)
-		     : errno == ENOMEM ? fail_memory(&error)
-				       : refuse(&error, -EBADMSG, "the request is malformed");
+	int result = decode(client, frame, size, &error) ?: handle(client, client->request, &error);
 	bool is_about_service = client->request && request_controls_service(client->request);
 	if (result == -EACCES || is_shortage(result) ||
 	    (is_about_service && result < 0 && result != -ESRCH))

@@ -109,6 +109,9 @@ static void explain_never_ran(const struct answer *answer, const struct action *
 
 void explain_action(struct answer *answer, const struct action *action)
 {
+	/* Finding a reason walks the queue and the scripts. */
+	if (answer->count >= MAX_SENTENCES)
+		return;
 	char reason[1024];
 	struct origin origin = action->header->origin;
 	if (action->runs == 0 || action->last_miss > action->last_run)

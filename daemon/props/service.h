@@ -7,7 +7,6 @@
 #include "props/wire.h"
 
 #define PROPERTY_SERVER_COUNT 2
-#define REQUEST_PATIENCE (5 * SECOND)
 
 struct property_client {
 	struct connection connection;

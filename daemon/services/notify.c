@@ -45,7 +45,7 @@ static pid_t parent_of(pid_t pid)
 
 bool belongs_to(pid_t pid, const struct service *service)
 {
-	for (int i = 0; i < MAX_ANCESTORS && pid > 1 && service->child.pid > 0;
+	for (int i = 0; i <= MAX_ANCESTORS && pid > 1 && service->child.pid > 0;
 	     i++, pid = parent_of(pid))
 		if (pid == service->child.pid || getpgid(pid) == service->child.pid)
 			return true;
