@@ -74,6 +74,10 @@ is() {
 	[ "$(getprop "$1")" = "$2" ]
 }
 
+hex() {
+	printf %s "$1" | od -An -v -tx1 | tr -d ' \n'
+}
+
 # zeros COUNT: a word of that length.
 zeros() {
 	head -c "$1" /dev/zero | tr '\0' 0

@@ -8,12 +8,17 @@
 #include <sys/resource.h>
 #include <sys/syscall.h>
 
-/* as UID[:GID] COMMAND... */
+/* as UID[:GID][+COUNT] COMMAND...: the supplementary groups are 1 to COUNT. */
 int probe_as(char **argv)
 {
 	uid_t uid = number(argv[0]);
 	gid_t gid = strchr(argv[0], ':') ? number(strchr(argv[0], ':') + 1) : uid;
-	REQUIRE(setgroups(0, NULL) == 0 && setgid(gid) == 0 && setuid(uid) == 0);
+	gid_t groups[512];
+	size_t count = number(strchrnul(argv[0], '+'));
+	FOR_EACH(group, groups)
+		*group = group - groups + 1;
+	REQUIRE(count <= ARRAY_SIZE(groups));
+	REQUIRE(setgroups(count, groups) == 0 && setgid(gid) == 0 && setuid(uid) == 0);
 	execvp(argv[1], argv + 1);
 	err(127, "%s", argv[1]);
 }

@@ -30,9 +30,16 @@ static void send_hex(int fd, const char *hex)
 	send(fd, bytes, size, MSG_NOSIGNAL);
 }
 
+static void send_zeros(int fd, size_t size)
+{
+	_cleanup_free_ char *zeros = calloc(1, size);
+	REQUIRE(zeros);
+	send(fd, zeros, size, MSG_NOSIGNAL);
+}
+
 /*
- * send SOCKET PIECE...: prints all that comes back, in hex. A piece is bytes in hex, `end` to
- * close the sending half, or `await=FILE` to wait until that exists.
+ * send SOCKET PIECE...: prints all that comes back, in hex. A piece is bytes in hex, `zeros=COUNT`,
+ * `end` to close the sending half, or `await=FILE` to wait until that exists.
  */
 int probe_send(char **argv)
 {
@@ -40,6 +47,8 @@ int probe_send(char **argv)
 	for (char **piece = argv + 1; *piece; piece++) {
 		if (strcmp(*piece, "end") == 0)
 			shutdown(fd, SHUT_WR);
+		else if (strncmp(*piece, "zeros=", 6) == 0)
+			send_zeros(fd, number(*piece + 6));
 		else if (strncmp(*piece, "await=", 6) != 0)
 			send_hex(fd, *piece);
 		else
@@ -54,10 +63,11 @@ int probe_send(char **argv)
 	return 0;
 }
 
-/* tell SOCKET TEXT: sends one datagram. */
+/* tell SOCKET TEXT [stay]: sends one datagram, and may then wait so that init can look it up. */
 int probe_tell(char **argv)
 {
-	return send(dial_as(SOCK_DGRAM, argv[0]), argv[1], strlen(argv[1]), 0) < 0;
+	REQUIRE(send(dial_as(SOCK_DGRAM, argv[0]), argv[1], strlen(argv[1]), 0) >= 0);
+	return argv[2] ? pause() : 0;
 }
 
 /* hold SOCKET COUNT HEX: sends that on each connection, prints "held", and never reads. */
