@@ -2,6 +2,11 @@
 
 #include "base/text.h"
 
+struct interface {
+	const struct spec *spec;
+	UT_hash_handle hh;
+};
+
 struct config *config_new(property_getter *get)
 {
 	struct config *config = calloc(1, sizeof(*config));
@@ -82,8 +87,46 @@ int config_add_action(struct config *config, struct action *action)
 	return 0;
 }
 
+/* A statement's words lie end to end, so the name and the instance are one key. */
+static size_t key_size(const struct statement *line)
+{
+	return strchr(line->argv[2], '\0') - line->argv[1];
+}
+
+static struct interface *find_interface(const struct config *config, const struct statement *line)
+{
+	struct interface *interface;
+	HASH_FIND(hh, config->interfaces, line->argv[1], key_size(line), interface);
+	return interface;
+}
+
+static int index_interfaces(struct config *config, const struct spec *spec)
+{
+	FOR_EACH_OPTION(line, spec, OPTION_interface) {
+		if (find_interface(config, line))
+			continue;
+		struct interface *interface = calloc(1, sizeof(*interface));
+		if (!interface)
+			return -ENOMEM;
+		interface->spec = spec;
+		HASH_ADD_KEYPTR(hh, config->interfaces, line->argv[1], key_size(line), interface);
+		if (!HASH_ADDED(interface)) {
+			free(interface);
+			return -ENOMEM;
+		}
+	}
+	return 0;
+}
+
 static void remove_service(struct config *config, struct spec *spec)
 {
+	FOR_EACH_OPTION(line, spec, OPTION_interface) {
+		struct interface *interface = find_interface(config, line);
+		if (interface && interface->spec == spec) {
+			HASH_DEL(config->interfaces, interface);
+			free(interface);
+		}
+	}
 	HASH_DEL(config->services, spec);
 	spec_unref(spec);
 }
@@ -98,7 +141,7 @@ int config_add_service(struct config *config, struct spec *spec)
 	if (!HASH_ADDED(spec))
 		return -ENOMEM;
 	spec_ref(spec);
-	return 0;
+	return index_interfaces(config, spec);
 }
 
 static size_t keep_others(struct action **actions, size_t count, const char *prefix,
@@ -163,6 +206,12 @@ struct spec *config_service(const struct config *config, const char *name)
 	struct spec *spec;
 	HASH_FIND_STR(config->services, name, spec);
 	return spec;
+}
+
+const struct spec *config_interface(const struct config *config, const struct statement *line)
+{
+	const struct interface *interface = find_interface(config, line);
+	return interface ? interface->spec : NULL;
 }
 
 const struct trigger *config_event(const struct config *config, const char *event)

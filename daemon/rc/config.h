@@ -19,6 +19,7 @@ struct config {
 	bool (*vendor_may_watch)(const char *name);
 
 	struct spec *services; /* By name; iterates in the order that class commands use. */
+	struct interface *interfaces;
 	struct action **actions;
 	size_t action_count;
 	struct trigger *events, *properties;
@@ -48,6 +49,8 @@ int config_add_service(struct config *config, struct spec *spec);
 void config_forget(struct config *config, const char *prefix);
 
 struct spec *config_service(const struct config *config, const char *name);
+/* The first service that has this `interface` line. */
+const struct spec *config_interface(const struct config *config, const struct statement *line);
 const struct trigger *config_event(const struct config *config, const char *event);
 /* Only actions that have no event. */
 const struct trigger *config_property(const struct config *config, const char *name);

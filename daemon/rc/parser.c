@@ -126,18 +126,14 @@ static void parse_action(struct parser *parser, struct statement *header)
 static int check_interface_is_free(struct parser *parser, const struct spec *spec,
 				   const struct statement *option)
 {
-	char interface[512];
 	if (!streq(option->argv[0], "interface") || option->argc != 3 ||
 	    spec_has(spec, OPTION_override))
 		return 0;
-	FORMAT(interface, "%s/%s", option->argv[1], option->argv[2]);
-	for (const struct spec *other = parser->config->services; other; other = other->hh.next)
-		if (spec_has(other, OPTION_interface) && spec_serves(other, interface) &&
-		    !streq(spec_name(other), spec_name(spec)))
-			return refuse(&parser->error, -EINVAL,
-				      "service %s already has interface %s", spec_name(other),
-				      interface);
-	return 0;
+	const struct spec *other = config_interface(parser->config, option);
+	if (!other || streq(spec_name(other), spec_name(spec)))
+		return 0;
+	return refuse(&parser->error, -EINVAL, "service %s already has interface %s/%s",
+		      spec_name(other), option->argv[1], option->argv[2]);
 }
 
 /* False if a line was lost to a shortage, since what is left may grant more than was meant. */
