@@ -9,41 +9,9 @@
 
 #include "base/host.h"
 #include "base/log.h"
-#include "base/root.h"
 #include "base/text.h"
 #include "rc/arguments.h"
 #include "services/plan.h"
-
-static int export(const char *name, const char *value, struct error *error)
-{
-	return setenv(name, value, true) < 0 ? fail_errno(error, "cannot export \"%s\"", name) : 0;
-}
-
-int run_export(const struct call *call, struct error *error)
-{
-	return export(call->argv[1], call->argv[2], error);
-}
-
-int run_load_exports(const struct call *call, struct error *error)
-{
-	const char *path = call->argv[1];
-	_cleanup_(buffer_free) struct buffer text = {};
-	int result = root_read_trusted(path, &text, error);
-	const char *unreadable = result == 0 ? encoding_problem(text.data, text.size) : NULL;
-	if (unreadable)
-		return refuse(error, -EILSEQ, "%s: %s", path, unreadable);
-
-	struct lines lines = { .rest = text.data };
-	for (char *line; result == 0 && (line = next_line(&lines));) {
-		const char *keyword = next_word(&line), *name = next_word(&line),
-			   *value = next_word(&line);
-		if (!name || !streq(keyword, "export") || next_word(&line))
-			return refuse(error, -EINVAL, "%s:%u: write export NAME VALUE", path,
-				      lines.number);
-		result = export(name, value ?: "", error);
-	}
-	return result;
-}
 
 /* A container is denied much that its scripts ask for, and that is no failure of theirs. */
 static int unless_denied(int result, const char *what, struct error *error)

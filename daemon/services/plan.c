@@ -103,7 +103,7 @@ static int plan_arguments(struct plan *plan, const struct service *service, stru
 	return 0;
 }
 
-/* libc never frees a string of the environment, so only the array has to be copied. */
+/* No string of the environment is ever freed, so only the array has to be copied. */
 static int plan_environment(struct plan *plan)
 {
 	size_t count = 0, used = 0;
