@@ -19,7 +19,6 @@
 #include "props/properties.h"
 #include "rc/release.h"
 #include "services/crashes.h"
-#include "services/output.h"
 #include "services/supervisor.h"
 
 #define KILL_PATIENCE (2200 * MILLISECOND)
@@ -29,7 +28,7 @@
 
 static struct {
 	struct power_request request;
-	char report[4 * KiB]; /* Its first line says what ended the system. */
+	char report[MAX_SHUTDOWN_REPORT]; /* Its first line says what ended the system. */
 	bool is_fatal, has_target;
 	int status;
 	nsec_t began;
@@ -205,7 +204,7 @@ static _Noreturn void finish(void)
 		die_to(ending.has_target ? request->target : NULL, ending.status, "%.*s",
 		       first_line, ending.report);
 
-	if (ending.worker.pid > 0) {
+	if (on_machine() && ending.worker.pid > 0) {
 		log_error("the filesystems did not unmount in time");
 		write_value("/proc/sysrq-trigger", "s");
 		write_value("/proc/sysrq-trigger", "u");
@@ -269,29 +268,6 @@ int request_shutdown(const char *value, struct cause cause, struct error *error)
 	return 0;
 }
 
-static void report_line(const char *prefix, const char *text)
-{
-	size_t used = strlen(ending.report);
-	format_into(ending.report + used, sizeof(ending.report) - used, "\n  %s%s", prefix, text);
-	log_critical("  %s%s", prefix, text);
-}
-
-static void report_failures(const struct service *service)
-{
-	for (size_t i = MIN(service->past->exit_count, REMEMBERED_EXITS); i-- > 0;) {
-		char when[48];
-		const struct exit_record *record = &service->past->exits[i];
-		FORMAT(when, "at %.3f s it %s", to_seconds(record->time),
-		       record->error ? "did not start: " : "");
-		report_line(when, record->error ?: STATUS_TEXT(record->status));
-	}
-
-	_cleanup_(buffer_free) struct buffer output = {};
-	output_tail(service, 10, &output);
-	for (char *rest = output.data; rest && *rest;)
-		report_line("| ", strsep(&rest, "\n"));
-}
-
 void shut_down_for_critical(struct service *service, const char *target)
 {
 	int status = service->past->exits[0].status;
@@ -299,10 +275,7 @@ void shut_down_for_critical(struct service *service, const char *target)
 	ending.status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 	ending.has_target = target;
 	FORMAT(ending.request.target, "%s", target ?: "");
-	FORMAT(ending.report, "critical service %s failed %u times", service_name(service),
-	       service->past->crashes);
-	log_critical("%s:", ending.report);
-	report_failures(service);
+	report_critical_service(service, ending.report);
 
 	char text[VALUE_SIZE];
 	FORMAT(text, "reboot,critical,%s", service_name(service));

@@ -1,6 +1,7 @@
 /*
  * child_main(): from clone() to exec. The child may be running in init's memory, beside init
- * itself, so it calls nothing of libc's and writes only to its stack and to the plan's report.
+ * itself, so it calls nothing of libc's that has state, not even errno, and writes only to its
+ * stack and to the plan's report.
  */
 #include "services/plan.h"
 

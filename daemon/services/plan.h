@@ -107,6 +107,8 @@ void plan_explain(const struct plan *plan, struct setback setback, struct error 
 int plan_hand_over(struct plan *plan, int source, int target, bool is_owned);
 /* Takes `variable`, which is NAME=VALUE or NULL for want of memory. */
 int plan_set_variable(struct plan *plan, char *variable);
+/* Joins those variables with init's own, once all are set. */
+int plan_environment(struct plan *plan);
 /* Has the child write its pid there. `path` must outlive the plan. */
 int plan_write(struct plan *plan, const char *path, struct error *error);
 
