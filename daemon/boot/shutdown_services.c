@@ -1,5 +1,6 @@
 #include "boot/shutdown_services.h"
 
+#include "base/files.h"
 #include "base/log.h"
 #include "base/text.h"
 #include "props/properties.h"
@@ -51,6 +52,27 @@ static int latest_first(const struct service *a, const struct service *b)
 	return (a->started_at < b->started_at) - (a->started_at > b->started_at);
 }
 
+#define SIGNAL_BIT(signal) (1ULL << ((signal)-1))
+
+/*
+ * An interactive shell outlives SIGTERM, but leaves when its terminal hangs up. Most ignore the
+ * signal. mksh catches it, and is known by what its job control ignores.
+ */
+static bool is_interactive_shell(const struct service *service)
+{
+	char path[32];
+	_cleanup_(buffer_free) struct buffer status = {};
+	if (!service_has_process(service) || !spec_has(service->spec, OPTION_console))
+		return false;
+	FORMAT(path, "/proc/%d/status", service->child.pid);
+	read_file(path, MAX_CONFIG_FILE, &status);
+
+	const char *line = strstr(buffer_text(&status), "\nSigIgn:");
+	uint64_t ignored = line ? strtoull(strchr(line, ':') + 1, NULL, 16) : 0;
+	uint64_t job_control = SIGNAL_BIT(SIGTSTP) | SIGNAL_BIT(SIGTTOU);
+	return ignored & SIGNAL_BIT(SIGTERM) || (ignored & job_control) == job_control;
+}
+
 void signal_services(enum service_selection selection, enum service_request request)
 {
 	HASH_SORT(supervisor.services, latest_first);
@@ -61,9 +83,10 @@ void signal_services(enum service_selection selection, enum service_request requ
 			log_warning("service %s is still there; killing it", service_name(service));
 			supervisor.executor->signal(service, SIGKILL);
 		}
+		/* Asked first, since a handler of SIGTERM may go on to ignore it. */
+		bool hangs_up = is_interactive_shell(service);
 		service_request(service, SERVICE_TERMINATE, by_init("shutdown"), NULL);
-		/* An interactive shell ignores SIGTERM, but leaves when its terminal hangs up. */
-		if (service_has_process(service) && spec_has(service->spec, OPTION_console))
+		if (hangs_up)
 			supervisor.executor->signal(service, SIGHUP);
 	}
 }
