@@ -3,6 +3,7 @@
 #include "actions/engine.h"
 #include "base/ids.h"
 #include "base/text.h"
+#include "boot/shrink.h"
 #include "control/requests.h"
 #include "devices/manager.h"
 #include "props/properties.h"
@@ -40,33 +41,50 @@ int read_config(const struct config *old, struct config **config, struct error *
 	return 0;
 }
 
-/* Lines move when a file is edited, so a problem is the same if its file and its rule are. */
-static bool is_alike(const struct problem *a, const struct problem *b)
+struct known_problem {
+	const struct problem *problem;
+	size_t count; /* Of those alike, in the one that bsearch() finds for them all. */
+};
+
+/* Lines move when a file is edited, so they do not count, not even the one that a text names. */
+static int compare_problems(const void *left, const void *right)
 {
-	return a->rule == b->rule && streq(a->origin.file, b->origin.file) &&
-	       (a->rule == RULE_duplicate_service
-			? strncmp(a->text, b->text, strcspn(a->text, ":")) == 0
-			: streq(a->text, b->text));
+	const struct problem *a = ((const struct known_problem *)left)->problem;
+	const struct problem *b = ((const struct known_problem *)right)->problem;
+	size_t length = a->rule == RULE_duplicate_service ? strcspn(a->text, ":") : strlen(a->text);
+	return (int)a->rule - (int)b->rule
+		       ?: strcmp(a->origin.file, b->origin.file)
+		       ?: strncmp(a->text, b->text, length + 1);
 }
 
-static size_t count_alike(const struct problem *problem, const struct problem *among, size_t count)
+static struct known_problem *find_alike(const struct problem *problem, struct known_problem *known,
+					size_t count)
 {
-	size_t found = 0;
-	for (size_t i = 0; i < count; i++)
-		found += is_alike(problem, &among[i]);
-	return found;
+	return bsearch(&(struct known_problem){ problem }, known, count, sizeof(*known),
+		       compare_problems);
 }
 
 /* Returns how many are errors. A file that can no longer be read would lose all that it defined. */
-static size_t send_new_problems(struct client *client, const struct config *old,
-				const struct config *fresh)
+static int send_new_problems(struct client *client, const struct problems *old,
+			     const struct problems *fresh)
 {
-	size_t errors = 0;
-	for (size_t i = 0; i < fresh->problems.count && errors < 100; i++) {
-		const struct problem *problem = &fresh->problems.items[i];
-		if (count_alike(problem, fresh->problems.items, i) <
-		    count_alike(problem, old->problems.items, old->problems.count))
+	_cleanup_free_ struct known_problem *known = calloc(old->count + 1, sizeof(*known));
+	if (!known)
+		return -ENOMEM;
+	for (size_t i = 0; i < old->count; i++)
+		known[i].problem = &old->items[i];
+	qsort(known, old->count, sizeof(*known), compare_problems);
+	for (size_t i = 0; i < old->count; i++)
+		find_alike(&old->items[i], known, old->count)->count++;
+
+	int errors = 0;
+	for (size_t i = 0; i < fresh->count && errors < 100; i++) {
+		const struct problem *problem = &fresh->items[i];
+		struct known_problem *alike = find_alike(problem, known, old->count);
+		if (alike && alike->count > 0) {
+			alike->count--;
 			continue;
+		}
 		send_problem(client, problem);
 		errors += rules[problem->rule].severity == SEVERITY_ERROR ||
 			  problem->rule == RULE_unsafe_mode;
@@ -87,16 +105,27 @@ static void send_service_changes(struct client *client, const struct config *old
 	}
 }
 
-/* Only actions with the same first trigger can be equal, and the index lists those. */
-static struct action *find_twin(const struct config *config, const struct action *action)
+static int compare_actions(const void *a, const void *b)
 {
-	const struct trigger *trigger =
-		action->event ? config_event(config, action->event)
-			      : config_property(config, action->conditions[0].name);
-	for (size_t i = 0; trigger && i < trigger->count; i++)
-		if (statements_equal(trigger->actions[i]->header, action->header))
-			return trigger->actions[i];
-	return NULL;
+	return statements_compare((*(struct action *const *)a)->header,
+				  (*(struct action *const *)b)->header);
+}
+
+static struct action **sort_actions(const struct config *config)
+{
+	struct action **sorted = calloc(config->action_count + 1, sizeof(struct action *));
+	for (size_t i = 0; sorted && i < config->action_count; i++)
+		sorted[i] = config->actions[i];
+	if (sorted)
+		qsort(sorted, config->action_count, sizeof(struct action *), compare_actions);
+	return sorted;
+}
+
+static struct action *find_twin(const struct action *action, struct action **sorted, size_t count)
+{
+	struct action **twin =
+		bsearch(&action, sorted, count, sizeof(struct action *), compare_actions);
+	return twin ? *twin : NULL;
 }
 
 static void inherit_history(struct action *action, const struct action *twin)
@@ -109,19 +138,24 @@ static void inherit_history(struct action *action, const struct action *twin)
 	action->missed_value = twin->missed_value ? strdup(twin->missed_value) : NULL;
 }
 
-static void send_action_changes(struct client *client, const struct config *old,
-				const struct config *fresh)
+static int send_action_changes(struct client *client, const struct config *old,
+			       const struct config *fresh)
 {
+	_cleanup_free_ struct action **before = sort_actions(old);
+	_cleanup_free_ struct action **after = sort_actions(fresh);
+	if (!before || !after)
+		return -ENOMEM;
 	for (size_t i = 0; i < old->action_count; i++)
-		if (!find_twin(fresh, old->actions[i]))
+		if (!find_twin(old->actions[i], after, fresh->action_count))
 			send_section(client, old->actions[i]->header, "removed");
 	for (size_t i = 0; i < fresh->action_count; i++) {
-		const struct action *twin = find_twin(old, fresh->actions[i]);
+		const struct action *twin = find_twin(fresh->actions[i], before, old->action_count);
 		if (twin)
 			inherit_history(fresh->actions[i], twin);
 		else
 			send_section(client, fresh->actions[i]->header, "added");
 	}
+	return 0;
 }
 
 /* Making the new services beforehand leaves nothing that can fail once the swap has begun. */
@@ -140,17 +174,21 @@ int reload(struct client *client, const Control__Request *request, struct error 
 {
 	if (supervisor.is_ending)
 		return refuse(error, -ESHUTDOWN, "the system is shutting down");
+	shrink_soon();
 	_cleanup_(config_freep) struct config *fresh = NULL;
 	int result = read_config(engine.config, &fresh, error);
 	if (result < 0)
 		return result;
 
-	size_t errors = send_new_problems(client, engine.config, fresh);
+	int errors = send_new_problems(client, &engine.config->problems, &fresh->problems);
+	if (errors < 0)
+		return fail_memory(error);
 	if (errors > 0)
 		return refuse(error, -EINVAL, "nothing is reloaded, because that would bring in %s",
 			      errors == 1 ? "a new error" : "new errors");
 	send_service_changes(client, engine.config, fresh);
-	send_action_changes(client, engine.config, fresh);
+	if (send_action_changes(client, engine.config, fresh) < 0)
+		return fail_memory(error);
 	if (request->dry_run)
 		return OUTCOME_DONE;
 

@@ -23,8 +23,8 @@
 #include "services/output.h"
 #include "services/process.h"
 
-#define TIMED_STARTS \
-	100 /* So that one service that restarts for ever does not fill the timeline. */
+/* So that one service that restarts for ever does not fill the timeline. */
+#define TIMED_STARTS 100
 
 static void on_property(const char *name, const char *value, struct cause cause)
 {
@@ -116,19 +116,14 @@ static int run_step(enum step step, struct runner *runner, struct error *error)
 	}
 }
 
-static void on_config_changed(void)
-{
-	devices_follow_scripts();
-}
-
 static void on_idle(void)
 {
-	static const struct config *trimmed_for;
-	if (!trimmed_for)
+	static bool has_been_idle;
+	if (!has_been_idle) {
 		bootchart_offer();
-	if (trimmed_for != engine.config)
 		shrink_soon();
-	trimmed_for = engine.config;
+	}
+	has_been_idle = true;
 
 	subscribers_notice_boot();
 	shutdown_notice_progress();
@@ -154,7 +149,7 @@ void wire_up(struct config *config)
 							  run_onrestart, request_shutdown,
 							  shut_down_for_critical };
 	static const struct engine_hooks actions = { run_step, subscribers_notice_action,
-						     on_config_changed, on_idle };
+						     devices_follow_scripts, on_idle };
 	static const struct control_hooks control = { reload, reexec, reexec_forget,
 						      last_shutdown };
 

@@ -35,16 +35,16 @@ void statements_free(struct statement *first)
 		free(statements_pop(&first));
 }
 
-bool statements_equal(const struct statement *a, const struct statement *b)
+int statements_compare(const struct statement *a, const struct statement *b)
 {
 	for (; a && b; a = a->next, b = b->next) {
-		if (a->argc != b->argc)
-			return false;
-		for (size_t i = 0; i < a->argc; i++)
-			if (!streq(a->argv[i], b->argv[i]))
-				return false;
+		int order = a->argc - b->argc;
+		for (size_t i = 0; order == 0 && i < a->argc; i++)
+			order = strcmp(a->argv[i], b->argv[i]);
+		if (order != 0)
+			return order;
 	}
-	return !a && !b;
+	return !b - !a;
 }
 
 static void format_word(struct buffer *text, const char *word)

@@ -24,8 +24,13 @@ DEFINE_CLEANUP(struct statement *, statements_free)
 
 /* Unlinks and returns the first of a list. */
 struct statement *statements_pop(struct statement **first);
-/* Whether two lists have the same words. */
-bool statements_equal(const struct statement *a, const struct statement *b);
+/* Orders two lists by their words. */
+int statements_compare(const struct statement *a, const struct statement *b);
+
+static inline bool statements_equal(const struct statement *a, const struct statement *b)
+{
+	return statements_compare(a, b) == 0;
+}
 
 /* Appends the words as a script would spell them. */
 int format_words(struct buffer *text, size_t argc, char *const *argv);
