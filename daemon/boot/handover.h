@@ -11,7 +11,6 @@ struct handover {
 	struct buffer message;
 	int *fds; /* To be kept open across the exec. */
 	size_t fd_count;
-	bool is_final; /* Not a trial. */
 };
 
 int handover_save(struct handover *handover);

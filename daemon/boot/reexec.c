@@ -100,7 +100,7 @@ static int execute(struct error *error)
 	log_info("executing %s again", pending.program);
 	helper_dismiss(HELPER_WORKER);
 	helper_dismiss(HELPER_VENDOR);
-	_cleanup_(handover_free) struct handover handover = { .is_final = true };
+	_cleanup_(handover_free) struct handover handover = {};
 	_cleanup_close_ int state = write_state(&handover, error);
 	if (state < 0)
 		return state;
@@ -227,6 +227,8 @@ int reexec(struct client *client, const Control__Request *request, struct error 
 static int read_state(int fd, Handover__State **state, struct error *error)
 {
 	_cleanup_(buffer_free) struct buffer message = {};
+	if (lseek(fd, 0, SEEK_END) > (off_t)MAX_STATE)
+		return refuse(error, -EFBIG, "the state is larger than the limit of 1 GiB");
 	if (lseek(fd, 0, SEEK_END) > (off_t)MAX_STATE)
 		return refuse(error, -EFBIG, "the state is larger than the limit of 1 GiB");
 	int result = or_errno(lseek(fd, 0, SEEK_SET)) ?: read_all(fd, MAX_STATE, &message);

@@ -327,6 +327,7 @@ static int request_stop(struct service *service, enum service_request request, s
 	if (past) {
 		past->stopped_by = input->cause;
 		past->stopped_at = now();
+		free(TAKE_PTR(past->arguments));
 	}
 	return dispatch(service, ON_STOP, input);
 }

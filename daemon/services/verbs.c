@@ -38,7 +38,8 @@ static int start_with_arguments(const char *target, struct cause cause, struct e
 	free(past->arguments);
 	past->arguments = arguments;
 	int result = service_request(service, SERVICE_START, cause, error);
-	if (service->state != SERVICE_BOUNCING)
+	/* They are kept only for a start that is still to come. */
+	if (service->state != SERVICE_BOUNCING && service->state != SERVICE_RESTARTING)
 		free(TAKE_PTR(past->arguments));
 	return result;
 }
