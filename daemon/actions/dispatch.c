@@ -117,11 +117,10 @@ static int apply_effect(const struct runner *runner, const SubcontextReply__Effe
 	}
 }
 
-int dispatch_reply(struct runner *runner, const SubcontextReply *reply, struct error *error)
+int dispatch_reply(struct runner *runner, const SubcontextReply *reply, bool is_confined,
+		   struct error *error)
 {
 	const struct statement *command = runner->command;
-	bool is_confined =
-		command->is_vendor && vendor_is_confined() && flags_of(command) & IN_SUBCONTEXT;
 	after_command(command);
 	for (size_t i = 0; i < reply->n_effects; i++)
 		if (apply_effect(runner, reply->effects[i], is_confined, error) < 0)
@@ -137,7 +136,8 @@ int dispatch_reply(struct runner *runner, const SubcontextReply *reply, struct e
 			      "%s", reply->failure->error_string ?: "failed");
 
 	const SubcontextReply__ExpandArgsReply *expanded = reply->expand_args_reply;
-	if (reply->reply_case != SUBCONTEXT_REPLY__REPLY_EXPAND_ARGS_REPLY || is_confined ||
+	bool was_only_to_expand = is_confined && !(flags_of(command) & IN_SUBCONTEXT);
+	if (reply->reply_case != SUBCONTEXT_REPLY__REPLY_EXPAND_ARGS_REPLY || !was_only_to_expand ||
 	    expanded->n_expanded_args != command->argc)
 		return refuse(error, -EPROTO, "its worker sent a malformed reply");
 	char *argv[command->argc + 1];

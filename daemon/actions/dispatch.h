@@ -6,8 +6,9 @@
 
 /* Begins `runner->command`. */
 int dispatch_command(struct runner *runner, struct error *error);
-/* Goes on with it, once its helper has answered. */
-int dispatch_reply(struct runner *runner, const SubcontextReply *reply, struct error *error);
+/* Goes on with it, once its helper has answered. `is_confined`: that is the vendor's subcontext. */
+int dispatch_reply(struct runner *runner, const SubcontextReply *reply, bool is_confined,
+		   struct error *error);
 void after_command(const struct statement *command);
 
 /* Calls the command's run_*() function, in this process. */

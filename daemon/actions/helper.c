@@ -103,9 +103,10 @@ static void on_reply(struct watch *watch)
 	}
 
 	struct error error;
+	bool is_confined = helper->kind == HELPER_VENDOR;
 	rest(helper);
 	timer_stop(&runner->limit);
-	result = dispatch_reply(runner, reply, &error);
+	result = dispatch_reply(runner, reply, is_confined, &error);
 	subcontext_reply__free_unpacked(reply, NULL);
 	if (result != COMMAND_HOLDS)
 		runner_finish(runner, result, &error);
