@@ -229,8 +229,6 @@ static int read_state(int fd, Handover__State **state, struct error *error)
 	_cleanup_(buffer_free) struct buffer message = {};
 	if (lseek(fd, 0, SEEK_END) > (off_t)MAX_STATE)
 		return refuse(error, -EFBIG, "the state is larger than the limit of 1 GiB");
-	if (lseek(fd, 0, SEEK_END) > (off_t)MAX_STATE)
-		return refuse(error, -EFBIG, "the state is larger than the limit of 1 GiB");
 	int result = or_errno(lseek(fd, 0, SEEK_SET)) ?: read_all(fd, MAX_STATE, &message);
 	return result < 0 ? fail(error, result, "cannot read the state")
 			  : handover_decode(message.data, message.size, state, error);
