@@ -110,7 +110,7 @@ add_variant("signature", flip(top, 256 + 32 + 100))
 add_variant("unsigned", vbmeta(top_descriptors))
 add_variant("key", top, system=vbmeta(system_descriptors, stranger))
 add_variant("digest", vbmeta(top_descriptors, stranger), seen=good)
-add_variant("malformed", flip(top, 12))
+add_variant("malformed", flip(top, 19))
 add_variant("disabled", vbmeta(top_descriptors, small, flags=1))
 add_variant("secretly-disabled", vbmeta(top_descriptors, stranger, flags=2), seen=good)
 
