@@ -2,6 +2,7 @@
 #include "probe.h"
 
 #include <cutils/sockets.h>
+#include <fcntl.h>
 #include <sys/resource.h>
 #include <sys/un.h>
 
@@ -39,7 +40,8 @@ static void send_zeros(int fd, size_t size)
 
 /*
  * send SOCKET PIECE...: prints all that comes back, in hex. A piece is bytes in hex, `zeros=COUNT`,
- * `end` to close the sending half, or `await=FILE` to wait until that exists.
+ * `end` to close the sending half, `mark=FILE` to make that, or `await=FILE` to wait until it
+ * exists.
  */
 int probe_send(char **argv)
 {
@@ -49,6 +51,8 @@ int probe_send(char **argv)
 			shutdown(fd, SHUT_WR);
 		else if (strncmp(*piece, "zeros=", 6) == 0)
 			send_zeros(fd, number(*piece + 6));
+		else if (strncmp(*piece, "mark=", 5) == 0)
+			close(creat(*piece + 5, 0644));
 		else if (strncmp(*piece, "await=", 6) != 0)
 			send_hex(fd, *piece);
 		else
