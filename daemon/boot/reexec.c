@@ -7,6 +7,7 @@
 #include "actions/helper.h"
 #include "base/files.h"
 #include "base/host.h"
+#include "base/leaks.h"
 #include "base/text.h"
 #include "boot/fatal.h"
 #include "boot/handover.h"
@@ -114,6 +115,7 @@ static int execute(struct error *error)
 			*next++ = pending.argv[i];
 	memcpy(next, (char *[]){ "--state", number, NULL }, 3 * sizeof(*next));
 
+	leaks_report();
 	set_inherited(&handover, state, true);
 	execv(pending.program, argv);
 	int result = fail_errno(error, "cannot execute %s", pending.program);

@@ -3,6 +3,7 @@
 #include <sched.h>
 #include <sys/mman.h>
 
+#include "base/leaks.h"
 #include "base/log.h"
 #include "base/text.h"
 #include "services/cgroup.h"
@@ -60,6 +61,7 @@ static struct launch *take_slot(struct service *service)
 		if (slot == MAP_FAILED)
 			return NULL;
 		launch = (struct launch *)(slot + LAUNCH_OFFSET);
+		leaks_scan(launch, sizeof(*launch));
 	}
 	launch->service = service;
 	return service->launch = launch;
@@ -135,6 +137,7 @@ static void on_check(struct timer *timer)
 	timer_stop(timer);
 	for (struct launch *launch; (launch = TAILQ_FIRST(&launches.spare));) {
 		TAILQ_REMOVE(&launches.spare, launch, link);
+		leaks_forget(launch, sizeof(*launch));
 		munmap((char *)launch - LAUNCH_OFFSET, SLOT_SIZE);
 	}
 }
